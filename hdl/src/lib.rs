@@ -1,0 +1,1 @@
+//! The icetone gateware in rust-hdl, its boards and its synthesis flow.

@@ -1,0 +1,1 @@
+//! The icetone driver: MIDI, patches, tuning, voices and the serial link.

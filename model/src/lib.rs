@@ -1,0 +1,1 @@
+//! The icetone engine in integer Rust, bit-exact with the gateware.

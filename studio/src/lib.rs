@@ -1,0 +1,1 @@
+//! Work done before playing icetone: audio files, SFZ, banks, loops, slicing, analysis and plots.

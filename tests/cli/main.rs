@@ -1,0 +1,10 @@
+//! End-to-end tests of the `icetone` command, a module a subject.
+
+#[test]
+fn completions_name_the_command() {
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_icetone"))
+        .args(["completions", "bash"])
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("icetone"));
+}
