@@ -1,5 +1,7 @@
 //! The `icetone` command: arguments and printing, a file a subcommand.
 
+pub mod report;
+
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -29,7 +31,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "icetone", &mut script);
-            Ok(std::io::Write::write_all(&mut std::io::stdout(), &script)?)
+            report::write(&script)
         }
     }
 }
@@ -38,7 +40,7 @@ fn main() -> ExitCode {
     match run(Arguments::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            report::note(format_args!("error: {error:#}"));
             ExitCode::FAILURE
         }
     }

@@ -1,1 +1,3 @@
 //! The icetone driver: MIDI, patches, tuning, voices and the serial link.
+
+pub mod files;
