@@ -1,9 +1,13 @@
 //! Measurements of sound, shared by the tests and benchmarks. Full scale is 1.0.
 
+mod traffic;
+
 use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 use realfft::RealFftPlanner;
+
+pub use traffic::Traffic;
 
 /// A file or folder of the public test corpus, which `ICETONE_CORPUS` names.
 pub fn corpus(relative: &str) -> PathBuf {

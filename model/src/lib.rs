@@ -1,1 +1,112 @@
 //! The icetone engine in integer Rust, bit-exact with the gateware.
+//!
+//! It shares tables and formats with the gateware, but no logic. The gateware visits every slot
+//! once a sample; the model renders each voice for as long as no command touches it.
+
+mod claims;
+mod envelope;
+mod interpolator;
+mod lane;
+mod limiter;
+mod link;
+mod oscillator;
+mod pitch_converter;
+mod slot;
+mod sound;
+mod streamer;
+mod voice_gains;
+mod voice_pitch;
+
+use std::sync::Arc;
+
+use icetone_spec::clock::WATCHDOG_PASSES;
+use icetone_spec::{Engine, EngineError, Output, SlotCount};
+
+pub use interpolator::interpolate;
+use link::Link;
+use oscillator::Vectors;
+use sound::Sound;
+
+/// Passes that an offline model gathers, so that starting a thread costs little beside them.
+const OFFLINE_BATCH: u64 = 1 << 14;
+
+/// An engine just out of reset.
+pub struct Model {
+    link: Link,
+    sound: Sound,
+    batch: u64,
+}
+
+impl Model {
+    /// A model that hands over each sample at once. `bank` is what its flash holds.
+    pub fn new(slots: SlotCount, bank: Arc<[u8]>) -> Self {
+        Self::with(slots, bank, 1, 1, Vectors::best())
+    }
+
+    /// A faster model that works in batches, on two cores. The meters in its statuses lag.
+    pub fn offline(slots: SlotCount, bank: Arc<[u8]>) -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self::with(slots, bank, OFFLINE_BATCH, cores.min(2), Vectors::best())
+    }
+
+    /// The same with another watchdog, to match gateware that was built so for a test.
+    pub fn with_watchdog(mut self, passes: u32) -> Self {
+        self.link.watchdog_passes = passes;
+        self
+    }
+
+    fn with(slots: SlotCount, bank: Arc<[u8]>, batch: u64, lanes: usize, vectors: Vectors) -> Self {
+        Self {
+            link: Link::new(slots, &bank, WATCHDOG_PASSES),
+            sound: Sound::new(slots, &bank, lanes, vectors),
+            batch,
+        }
+    }
+}
+
+impl Engine for Model {
+    fn send(&mut self, bytes: &[u8]) {
+        self.link.send(bytes);
+    }
+
+    fn advance(&mut self, passes: usize, output: &mut Output) -> Result<(), EngineError> {
+        for _ in 0..passes {
+            if let Some(command) = self
+                .link
+                .run_pass(&mut self.sound.meters, &mut output.replies)
+            {
+                self.sound.schedule(self.link.pass(), command);
+            }
+            if self.link.pass() - self.sound.pass() >= OFFLINE_BATCH {
+                self.flush(output);
+            }
+        }
+        if self.link.pass() - self.sound.pass() >= self.batch {
+            self.flush(output);
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self, output: &mut Output) {
+        self.sound.render(self.link.pass(), &mut output.samples);
+    }
+}
+
+#[test]
+fn every_vector_width_batch_size_and_thread_count_gives_the_same_samples() {
+    let slots = SlotCount::CLASSIC;
+    let traffic = icetone_measure::Traffic::random(7, slots, 40_000);
+    let play = |batch, lanes, vectors| {
+        let model = &mut Model::with(slots, traffic.bank.clone(), batch, lanes, vectors);
+        traffic.play(model).samples
+    };
+    let plain = play(1, 1, Vectors::Plain);
+    assert!(plain.iter().filter(|sample| sample[0] != 0).count() > 30_000);
+    for vectors in Vectors::available() {
+        assert!(play(1, 1, vectors) == plain, "{vectors:?}");
+        assert!(
+            play(OFFLINE_BATCH, 2, vectors) == plain,
+            "{vectors:?} on two lanes"
+        );
+    }
+}

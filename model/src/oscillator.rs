@@ -1,0 +1,165 @@
+//! The inner loops: a sine times an envelope, and a sum times a gain.
+//!
+//! Each is plain Rust, compiled once for every vector width, so all widths give the same bits.
+
+use std::sync::LazyLock;
+
+use icetone_spec::envelope::PROGRESS_FRACTION_BITS;
+use icetone_spec::tables::{DISTANCE, SINE};
+
+struct Tables {
+    /// The value in the low half and the difference in the high, for one load.
+    sine: [u32; 128],
+    /// Interpolated ahead, for every fraction of an octave that the chip tells apart.
+    distance: [i32; 4096],
+}
+
+static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
+    sine: std::array::from_fn(|point| SINE.values[point] | SINE.differences[point] << 16),
+    distance: std::array::from_fn(|fraction| {
+        let (point, fine) = (fraction / 128, fraction as u32 % 128);
+        (DISTANCE.values[point] - ((DISTANCE.differences[point] * fine) >> 7)) as i32
+    }),
+});
+
+/// An amplitude that lies `span / 2^octaves` from `anchor`, where `octaves` moves steadily.
+#[derive(Clone, Copy)]
+pub(crate) struct Contour {
+    anchor: i32,
+    span: i32,
+    octaves: u32,
+    step: u32,
+}
+
+impl Contour {
+    pub fn steady(amplitude: i32) -> Self {
+        Self::moving(amplitude, amplitude, 0, 0)
+    }
+
+    pub fn moving(anchor: i32, other_end: i32, octaves: u32, step: u32) -> Self {
+        Self {
+            anchor,
+            span: other_end - anchor,
+            octaves,
+            step,
+        }
+    }
+
+    /// The amplitude after so many passes.
+    pub fn amplitude(self, passes: usize) -> i32 {
+        self.at(
+            self.octaves
+                .wrapping_add(self.step.wrapping_mul(passes as u32)),
+            &TABLES,
+        )
+    }
+
+    #[inline(always)]
+    fn at(self, octaves: u32, tables: &Tables) -> i32 {
+        let fraction = (octaves >> (PROGRESS_FRACTION_BITS - 12)) as usize % 4096;
+        let whole = (octaves >> PROGRESS_FRACTION_BITS) % 16;
+        self.anchor + ((self.span * tables.distance[fraction]) >> (14 + whole))
+    }
+}
+
+/// A 16-bit magnitude times a 16-bit amplitude, rounded to 17 bits.
+#[inline(always)]
+pub(crate) fn amplify(magnitude: u32, amplitude: i32) -> i32 {
+    ((magnitude * amplitude as u32 + (1 << 14)) >> 15) as i32
+}
+
+#[inline(always)]
+fn sine(phase: u32, amplitude: i32, tables: &Tables) -> i32 {
+    let negative = phase as i32 >> 31;
+    let falling = ((phase << 1) as i32 >> 31) as u32;
+    let within = (phase ^ falling) >> 14;
+    let entry = tables.sine[(within >> 9) as usize % 128];
+    let magnitude = (entry & 0xffff) + (((entry >> 16) * (within % 512)) >> 9);
+    (amplify(magnitude, amplitude) ^ negative) - negative
+}
+
+#[inline(always)]
+fn add_sine(mut phase: u32, jump: u32, contour: Contour, sum: &mut [i32]) {
+    let tables = &*TABLES;
+    if contour.span == 0 {
+        for sum in sum {
+            *sum += sine(phase, contour.anchor, tables);
+            phase = phase.wrapping_add(jump);
+        }
+    } else {
+        let mut octaves = contour.octaves;
+        for sum in sum {
+            *sum += sine(phase, contour.at(octaves, tables), tables);
+            phase = phase.wrapping_add(jump);
+            octaves = octaves.wrapping_add(contour.step);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled(sum: &[i32], gain: i32, side: &mut [i64]) {
+    for (side, sum) in side.iter_mut().zip(sum) {
+        *side += i64::from(*sum) * i64::from(gain);
+    }
+}
+
+/// A set of vector instructions. Only [`Self::available`] makes the wider ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Vectors {
+    Plain,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+/// Defines a method that runs the function of the same name with the chosen instructions.
+macro_rules! for_each_width {
+    ($name:ident($($argument:ident: $kind:ty),*)) => {
+        pub fn $name(self, $($argument: $kind),*) {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2")]
+            fn avx2($($argument: $kind),*) {
+                $name($($argument),*)
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx512f")]
+            fn avx512($($argument: $kind),*) {
+                $name($($argument),*)
+            }
+            match self {
+                Self::Plain => $name($($argument),*),
+                // SAFETY: `available` found these instructions on this processor.
+                #[cfg(target_arch = "x86_64")]
+                Self::Avx2 => unsafe { avx2($($argument),*) },
+                // SAFETY: as above.
+                #[cfg(target_arch = "x86_64")]
+                Self::Avx512 => unsafe { avx512($($argument),*) },
+            }
+        }
+    };
+}
+
+impl Vectors {
+    /// Those that this processor has, the widest last.
+    pub fn available() -> Vec<Self> {
+        let candidates = [
+            (Self::Plain, true),
+            #[cfg(target_arch = "x86_64")]
+            (Self::Avx2, is_x86_feature_detected!("avx2")),
+            #[cfg(target_arch = "x86_64")]
+            (Self::Avx512, is_x86_feature_detected!("avx512f")),
+        ];
+        candidates
+            .into_iter()
+            .filter_map(|(vectors, found)| found.then_some(vectors))
+            .collect()
+    }
+
+    pub fn best() -> Self {
+        Self::available().pop().unwrap_or(Self::Plain)
+    }
+
+    for_each_width!(add_sine(phase: u32, jump: u32, contour: Contour, sum: &mut [i32]));
+    for_each_width!(add_scaled(sum: &[i32], gain: i32, side: &mut [i64]));
+}
