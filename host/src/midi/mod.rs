@@ -1,0 +1,13 @@
+//! MIDI 1.0: messages, the byte stream that carries them, and files.
+
+mod message;
+mod smf;
+mod song;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod track;
+
+pub use message::Message;
+pub use song::{Event, Song, SongError};
+pub use stream::StreamParser;
