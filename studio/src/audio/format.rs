@@ -81,7 +81,8 @@ impl Format {
     /// Only the samples themselves tell at which end of 4 bytes 24 bits lie.
     fn true_encoding(&self, data: &[u8]) -> Encoding {
         let words = || data.chunks_exact(4).map(|bytes| self.order.number(bytes));
-        let low_aligned = (self.encoding, self.width, self.valid_bits) == (Encoding::Integer, 4, 24)
+        let low_aligned = (self.encoding, self.width, self.valid_bits)
+            == (Encoding::Integer, 4, 24)
             && words().any(|word| word & 0xff != 0)
             && words().all(|word| matches!(word >> 23, 0 | 1 | 0x1ff));
         if low_aligned {

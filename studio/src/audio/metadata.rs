@@ -96,7 +96,12 @@ impl<'a> Metadata<'a> {
             recording.markers.push(Marker {
                 frame,
                 end: self.lengths.get(&cue).map(end),
-                label: self.labels.get(&cue).copied().map(label).unwrap_or_default(),
+                label: self
+                    .labels
+                    .get(&cue)
+                    .copied()
+                    .map(label)
+                    .unwrap_or_default(),
             });
         }
         recording.markers.sort_by_key(|marker| marker.frame);

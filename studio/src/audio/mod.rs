@@ -98,7 +98,7 @@ impl Recording {
 
     /// Reads a WAV or FLAC file, whatever its name ends in.
     pub fn read(path: &Path) -> Result<Self, AudioError> {
-        let bytes = files::read(path, MOST_BYTES)?;
+        let bytes = files::read_bytes(path, MOST_BYTES)?;
         Self::decode(&bytes).map_err(|cause| AudioError::Contents {
             path: path.to_owned(),
             cause,
@@ -108,7 +108,7 @@ impl Recording {
     /// Writes a 24-bit WAV with the root key and loops in its `smpl` chunk. A recording that
     /// passes full scale is written as floating point, so that it does not clip.
     pub fn write(&self, path: &Path) -> Result<(), AudioError> {
-        Ok(files::write(path, &wav::encode(self))?)
+        Ok(files::Replacement::save(path, &wav::encode(self))?)
     }
 
     /// Its length.
