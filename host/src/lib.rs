@@ -1,4 +1,12 @@
 //! The icetone driver: MIDI, patches, tuning, voices and the serial link.
 
+pub mod factory;
 pub mod files;
+mod loudness;
 pub mod midi;
+pub mod patch;
+mod source;
+pub mod tuning;
+pub mod units;
+
+pub use source::LoadError;

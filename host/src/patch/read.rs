@@ -1,0 +1,216 @@
+//! Reading a patch as a whole: its settings, zones and drums.
+
+use std::collections::BTreeMap;
+
+use super::fields::{Document, Field, Result, Table};
+use super::note::{Envelope, Strike};
+use super::scaling::{self, Scaling};
+use super::sound::Sound;
+use super::spectrum::{self, FREQUENCIES, LEVELS};
+use super::stop::{self, Stop};
+use super::{Drum, Patch, Zone, phases};
+use crate::files::printable;
+use crate::loudness::Contour;
+use crate::source::Source;
+use crate::units::{Decibels, Hertz};
+
+const FORMAT: f64 = 1.0;
+const MOST_STOPS: usize = 64;
+/// The keys of a patch that its zones and drums can override.
+const SOUND: &[&str] = &[
+    "gain",
+    "pan",
+    "inharmonicity",
+    "envelope",
+    "vibrato",
+    "glide",
+];
+const PATCH: &[&[&str]] = &[
+    &["format", "name", "description"],
+    SOUND,
+    spectrum::KEYS,
+    &["loudness", "loudness_amount", "phases", "floor", "blend"],
+    &["stop", "zone", "drum"],
+    scaling::KEYS,
+];
+const ZONE: &[&[&str]] = &[&["key"], SOUND, spectrum::KEYS];
+const DRUM: &[&[&str]] = &[
+    &["key", "name", "hertz", "choke", "like", "length"],
+    SOUND,
+    spectrum::KEYS,
+];
+const CONTOURS: [(&str, Option<Contour>); 3] = [
+    ("off", None),
+    ("iso226", Some(Contour::Iso226)),
+    ("fletcher-munson", Some(Contour::FletcherMunson)),
+];
+/// A drum with no pitch of its own gets one from which its ratios reach all that can be heard.
+const UNPITCHED: Hertz = Hertz(125.0);
+/// Start phases are chosen for this key, in a patch with no zones, and for this velocity.
+const TYPICAL: (u8, u8) = (60, 100);
+
+pub(super) fn patch(source: Source) -> Result<Patch> {
+    let document = Document::parse(source)?;
+    check_format(document.root())?;
+    let table = document.root().table(PATCH)?;
+    let text = |name, default| {
+        let text = table.read(name, default, Field::text);
+        text.map(printable)
+    };
+    let stops = table.tables("stop", stop::KEYS)?;
+    if let Some(stop) = stops.get(MOST_STOPS) {
+        return Err(stop.error(&format!("is one too many; a patch can have {MOST_STOPS}")));
+    }
+    let envelope = Envelope::default().overridden(table)?;
+    let base = overridden(&Sound::default(), table)?;
+    let mut patch = Patch {
+        name: text("name", source.origin)?,
+        description: text("description", "")?,
+        contour: table.read("loudness", None, |word| word.choice(&CONTOURS))?,
+        loudness_amount: table.number("loudness_amount", 1.0, 0.0..=1.0)?,
+        floor: Decibels(table.number("floor", f64::NEG_INFINITY, LEVELS)?).amplitude(),
+        blends: table.read("blend", true, Field::flag)?,
+        scaling: Scaling::read(table)?,
+        stops: stops
+            .iter()
+            .copied()
+            .map(Stop::read)
+            .collect::<Result<_>>()?,
+        zones: zones(table, &stops, &base, envelope)?,
+        drums: drums(table, &base, envelope)?,
+        warnings: Vec::new(),
+    };
+    if patch.zones.is_empty() && patch.drums.is_empty() {
+        return Err(table.error("has no partials; add a [[partial]] with `harmonic = 1`"));
+    }
+    let choices = [("zero", false), ("spread", true)];
+    if table.read("phases", false, |word| word.choice(&choices))? {
+        spread_phases(&mut patch);
+    }
+    patch.warnings = document.warnings();
+    Ok(patch)
+}
+
+/// The version comes first, because a later format's keys would be unknown.
+fn check_format(root: Field) -> Result<()> {
+    for (name, field) in root.entries()? {
+        if name == "format" && field.named(name).finite()? != FORMAT {
+            let found = field.written();
+            let message = format!("is {found}, but this icetone reads format {FORMAT}; update it");
+            return Err(field.named(name).error(&message));
+        }
+    }
+    Ok(())
+}
+
+/// A sound with the settings that a table changes.
+fn overridden(sound: &Sound, table: Table) -> Result<Sound> {
+    Ok(Sound {
+        gain: sound.gain + Decibels(table.number("gain", 0.0, LEVELS)?),
+        pan: table.number("pan", sound.pan, -1.0..=1.0)?,
+        inharmonicity: table.number("inharmonicity", sound.inharmonicity, 0.0..=1.0)?,
+        vibrato: sound.vibrato.overridden(table)?,
+        glide: sound.glide.overridden(table)?,
+        components: sound.components.clone(),
+    })
+}
+
+/// The patch's own partials and its stops sound in every zone. With no zones, they are the one.
+fn zones(patch: Table, stops: &[Table], base: &Sound, envelope: Envelope) -> Result<Vec<Zone>> {
+    let shared = |envelope| -> Result<Vec<_>> {
+        let own = spectrum::read(patch, envelope)?;
+        Ok([own, stop::components(stops, envelope)?].concat())
+    };
+    let mut zones: Vec<Zone> = Vec::new();
+    for table in patch.tables("zone", ZONE)? {
+        let field = table.required("key")?;
+        let key = field.key()?;
+        if zones.last().is_some_and(|last| last.key >= key) {
+            return Err(field.error("is not above the zone before; list zones from low to high"));
+        }
+        let envelope = envelope.overridden(table)?;
+        let mut sound = overridden(base, table)?;
+        sound.components = [shared(envelope)?, spectrum::read(table, envelope)?].concat();
+        if sound.components.is_empty() {
+            return Err(table.error("has no partials; add a [[zone.partial]]"));
+        }
+        spectrum::check_count(table, sound.components.len())?;
+        zones.push(Zone { key, sound });
+    }
+    let components = shared(envelope)?;
+    spectrum::check_count(patch, components.len())?;
+    if zones.is_empty() && !components.is_empty() {
+        let sound = Sound {
+            components,
+            ..base.clone()
+        };
+        let key = TYPICAL.0;
+        zones.push(Zone { key, sound });
+    }
+    Ok(zones)
+}
+
+fn drums(patch: Table, base: &Sound, envelope: Envelope) -> Result<BTreeMap<u8, Drum>> {
+    let plain = Drum {
+        frequency: UNPITCHED,
+        choke: None,
+        sound: base.clone(),
+    };
+    let mut drums = BTreeMap::new();
+    for table in patch.tables("drum", DRUM)? {
+        let model = table.read("like", &plain, |like| {
+            let model = drums.get(&like.key()?);
+            model.ok_or_else(|| like.error("must be the key of a drum further up"))
+        })?;
+        let drum = drum(table, model, envelope)?;
+        let field = table.required("key")?;
+        if drums.insert(field.key()?, drum).is_some() {
+            return Err(field.error("already has a drum; give each drum a key of its own"));
+        }
+    }
+    Ok(drums)
+}
+
+fn drum(table: Table, model: &Drum, envelope: Envelope) -> Result<Drum> {
+    table.read("name", "", Field::text)?;
+    let mut sound = overridden(&model.sound, table)?;
+    for component in &mut sound.components {
+        component.envelope = component.envelope.overridden(table)?;
+    }
+    let own = spectrum::read(table, envelope.overridden(table)?)?;
+    sound.components.extend(own);
+    if sound.components.is_empty() {
+        return Err(table.error("has no partials; add a [[drum.partial]] or [[drum.noise]]"));
+    }
+    spectrum::check_count(table, sound.components.len())?;
+    let length = table.number("length", 1.0, 0.01..=100.0)?;
+    for component in &mut sound.components {
+        component.envelope = component.envelope.stretched([1.0, length, 1.0]);
+    }
+    Ok(Drum {
+        frequency: Hertz(table.number("hertz", model.frequency.0, FREQUENCIES)?),
+        choke: table.read("choke", model.choke, |group| group.whole(1..=127).map(Some))?,
+        sound,
+    })
+}
+
+fn spread_phases(patch: &mut Patch) {
+    for Zone { key, sound } in &mut patch.zones {
+        let strike = Strike::new(*key, TYPICAL.1);
+        let shaping = patch.scaling.at(strike.key, strike.velocity);
+        let resting = |stop: usize| patch.stops[stop].drawn(&Default::default());
+        let sines = sound.components.iter().map(|component| {
+            let ratio = component.ratio(strike.frequency, 0.0);
+            phases::Sine {
+                ratio,
+                amplitude: component.amplitude_with(resting)
+                    * shaping.partial(strike.frequency, ratio).0,
+                phase: component.phase,
+            }
+        });
+        let phases = phases::spread(&sines.collect::<Vec<_>>());
+        for (component, phase) in sound.components.iter_mut().zip(phases) {
+            component.phase = Some(phase);
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Curves that change a sound with key, velocity, expression and a partial's frequency.
+
+use std::ops::RangeInclusive;
+
+use super::fields::{Field, Result, Table};
+use super::key::key_named;
+use super::sound::Share;
+use super::spectrum::{FREQUENCIES, LEVELS};
+use crate::units::{Cents, Decibels, Hertz};
+
+/// The tables that hold curves.
+pub(super) const KEYS: &[&str] = &["by_key", "by_velocity", "by_frequency", "by_expression"];
+const TIMES: [&str; 3] = ["attack", "decay", "release"];
+const NOTE: &[&str] = &["brightness", "inharmonicity", "stretch", "pan"];
+const FACTORS: RangeInclusive<f64> = 0.001..=1000.0;
+
+/// What a curve runs along.
+#[derive(Clone, Copy)]
+struct Axis {
+    place: fn(&str) -> Option<f64>,
+    description: &'static str,
+}
+
+const KEY: Axis = Axis {
+    place: |name| key_named(name).map(f64::from),
+    description: "a key from 0 to 127, or a name like C4",
+};
+const VALUE: Axis = Axis {
+    place: |name| {
+        name.parse::<u8>()
+            .ok()
+            .filter(|&at| at < 128)
+            .map(f64::from)
+    },
+    description: "a value from 0 to 127",
+};
+const FREQUENCY: Axis = Axis {
+    place: |name| {
+        let hertz = name.parse().ok();
+        hertz.filter(|at| FREQUENCIES.contains(at)).map(f64::log2)
+    },
+    description: "a frequency from 1 to 24000 Hz",
+};
+
+/// Points joined by straight lines, and level beyond the first and the last.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Curve(Vec<(f64, f64)>);
+
+impl Curve {
+    fn read(field: Field, axis: Axis, range: RangeInclusive<f64>) -> Result<Self> {
+        let mut points = Vec::new();
+        for (name, value) in field.entries()? {
+            let point = format!("has a point at {}", crate::source::quoted(name));
+            let place = (axis.place)(name)
+                .ok_or_else(|| value.error(&format!("{point}; give {}", axis.description)))?;
+            if points.last().is_some_and(|&(last, _)| last >= place) {
+                return Err(
+                    value.error(&format!("{point} out of order; list them from low to high"))
+                );
+            }
+            points.push((place, value.number(range.clone())?));
+        }
+        Ok(Self(points))
+    }
+
+    fn between(&self, place: f64, join: fn(Share, f64, f64) -> f64) -> Option<f64> {
+        let next = self.0.partition_point(|point| point.0 <= place);
+        match (self.0[..next].last(), self.0.get(next)) {
+            (Some(low), Some(high)) => {
+                let share = Share((place - low.0) / (high.0 - low.0));
+                Some(join(share, low.1, high.1))
+            }
+            (low, high) => low.or(high).map(|point| point.1),
+        }
+    }
+
+    fn offset(&self, place: f64) -> Option<f64> {
+        self.between(place, Share::linear)
+    }
+
+    fn factor(&self, place: f64) -> f64 {
+        self.between(place, Share::geometric).unwrap_or(1.0)
+    }
+}
+
+/// The curves along one axis.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Curves {
+    level: Curve,
+    times: [Curve; 3],
+    brightness: Curve,
+    inharmonicity: Curve,
+    stretch: Curve,
+    pan: Curve,
+}
+
+impl Curves {
+    fn read(patch: Table, name: &'static str, axis: Axis, keys: &[&[&str]]) -> Result<Self> {
+        patch.read(name, Self::default(), |field| {
+            let table = field.table(keys)?;
+            let curve = |name, range| {
+                table.read(name, Curve::default(), |field| {
+                    Curve::read(field, axis, range)
+                })
+            };
+            let [attack, decay, release] = TIMES.map(|name| curve(name, FACTORS));
+            Ok(Self {
+                level: curve("level", LEVELS)?,
+                times: [attack?, decay?, release?],
+                brightness: curve("brightness", -48.0..=12.0)?,
+                inharmonicity: curve("inharmonicity", FACTORS)?,
+                stretch: curve("stretch", -2400.0..=2400.0)?,
+                pan: curve("pan", -1.0..=1.0)?,
+            })
+        })
+    }
+
+    /// The level at a MIDI value: the patch's curve if it has one, or else General MIDI's.
+    fn midi_level(&self, value: u8) -> Decibels {
+        let level = self.level.offset(value.into());
+        level.map_or(Decibels::of_midi(value), Decibels)
+    }
+}
+
+/// All the curves of a patch.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Scaling {
+    key: Curves,
+    velocity: Curves,
+    frequency: Curves,
+    expression: Curves,
+}
+
+impl Scaling {
+    pub fn read(patch: Table) -> Result<Self> {
+        let level: &[&str] = &["level"];
+        Ok(Self {
+            key: Curves::read(patch, "by_key", KEY, &[level, &TIMES, NOTE])?,
+            velocity: Curves::read(patch, "by_velocity", VALUE, &[level, &TIMES, NOTE])?,
+            frequency: Curves::read(patch, "by_frequency", FREQUENCY, &[level, &TIMES])?,
+            expression: Curves::read(patch, "by_expression", VALUE, &[level])?,
+        })
+    }
+
+    /// The gain that the player asks for with the key and the swell pedal.
+    pub fn dynamics(&self, velocity: u8, expression: u8) -> Decibels {
+        self.velocity.midi_level(velocity) + self.expression.midi_level(expression)
+    }
+
+    /// What the curves say about one note.
+    pub fn at(&self, key: u8, velocity: u8) -> Shaping<'_> {
+        let axes = [(&self.key, key.into()), (&self.velocity, velocity.into())];
+        let sum = |curve: fn(&Curves) -> &Curve| -> f64 {
+            let offsets = axes.iter().filter_map(|&(axis, at)| curve(axis).offset(at));
+            offsets.fold(0.0, |sum, offset| sum + offset)
+        };
+        let product = |curve: &dyn Fn(&Curves) -> &Curve| {
+            let factors = axes.iter().map(|&(axis, at)| curve(axis).factor(at));
+            factors.product()
+        };
+        Shaping {
+            level: Decibels(self.key.level.offset(key.into()).unwrap_or(0.0)),
+            stretch: Cents(sum(|axis| &axis.stretch)),
+            pan: sum(|axis| &axis.pan),
+            inharmonicity: product(&|axis| &axis.inharmonicity),
+            brightness: sum(|axis| &axis.brightness),
+            times: [0, 1, 2].map(|segment| product(&|axis| &axis.times[segment])),
+            frequency: &self.frequency,
+        }
+    }
+}
+
+/// The changes for one key and velocity.
+pub(super) struct Shaping<'a> {
+    pub level: Decibels,
+    pub stretch: Cents,
+    pub pan: f64,
+    /// A factor.
+    pub inharmonicity: f64,
+    /// Decibels an octave above the note.
+    brightness: f64,
+    times: [f64; 3],
+    frequency: &'a Curves,
+}
+
+impl Shaping<'_> {
+    /// The factors on the amplitude and on the three times of a partial.
+    pub fn partial(&self, note: Hertz, ratio: f64) -> (f64, [f64; 3]) {
+        let place = (note.0 * ratio).log2();
+        let response = self.frequency.level.offset(place).unwrap_or(0.0);
+        let level = Decibels(response + self.brightness * ratio.log2().max(0.0));
+        let time =
+            |segment: usize| self.times[segment] * self.frequency.times[segment].factor(place);
+        (level.amplitude(), [0, 1, 2].map(time))
+    }
+}

@@ -1,0 +1,170 @@
+//! A set of partials with their motion, and the blend of two such sets between key zones.
+
+use super::note::{Envelope, Glide, Vibrato};
+use crate::units::{Cents, Decibels, Hertz, Seconds};
+
+/// Partials of two zones that lie further apart than this are not the same partial.
+const SAME_PARTIAL: Cents = Cents(100.0);
+
+/// Where a partial lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pitch {
+    Harmonic(u8),
+    Ratio(f64),
+    Fixed(Hertz),
+}
+
+impl Pitch {
+    /// Its frequency over that of the note, whose string has the stiffness `inharmonicity`.
+    pub fn ratio(self, note: Hertz, inharmonicity: f64) -> f64 {
+        match self {
+            Self::Harmonic(number) => {
+                let number = f64::from(number);
+                number * ((1.0 + inharmonicity * number * number) / (1.0 + inharmonicity)).sqrt()
+            }
+            Self::Ratio(ratio) => ratio,
+            Self::Fixed(hertz) => hertz.0 / note.0,
+        }
+    }
+}
+
+/// A partial as the patch describes it, before key, velocity and stops have their say.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Component {
+    pub pitch: Pitch,
+    pub detune: Cents,
+    /// What sounds whatever the stops do.
+    pub amplitude: f64,
+    /// What each stop, by index, adds when it is fully drawn.
+    pub stop_amplitudes: Vec<(usize, f64)>,
+    pub phase: Option<f64>,
+    pub envelope: Envelope,
+}
+
+impl Component {
+    /// As [`Pitch::ratio`], with its detuning.
+    pub fn ratio(&self, note: Hertz, inharmonicity: f64) -> f64 {
+        self.pitch.ratio(note, inharmonicity) * self.detune.ratio()
+    }
+
+    /// Its amplitude with each stop drawn as far as `drawn` says.
+    pub fn amplitude_with(&self, drawn: impl Fn(usize) -> f64) -> f64 {
+        let stops = self.stop_amplitudes.iter();
+        self.amplitude + stops.map(|&(stop, full)| full * drawn(stop)).sum::<f64>()
+    }
+
+    /// How far it lies from a partial of another zone, if the two can be the same partial.
+    fn distance(&self, other: &Self) -> Option<f64> {
+        let ratio = match (self.pitch, other.pitch) {
+            (Pitch::Harmonic(one), Pitch::Harmonic(other)) if one == other => 1.0,
+            (Pitch::Ratio(one), Pitch::Ratio(other)) => one / other,
+            (Pitch::Fixed(one), Pitch::Fixed(other)) => one.0 / other.0,
+            _ => return None,
+        };
+        let distance = (Cents::of_ratio(ratio) + self.detune - other.detune)
+            .0
+            .abs();
+        (distance <= SAME_PARTIAL.0 && self.stop_amplitudes == other.stop_amplitudes)
+            .then_some(distance)
+    }
+
+    fn blend(&self, other: &Self, share: Share) -> Self {
+        let (from, to) = (self.envelope, other.envelope);
+        let phases = |from: [Seconds; 2], to: [Seconds; 2]| {
+            [0, 1].map(|phase| Seconds(share.geometric(from[phase].0, to[phase].0)))
+        };
+        Self {
+            pitch: match (self.pitch, other.pitch) {
+                (Pitch::Ratio(from), Pitch::Ratio(to)) => Pitch::Ratio(share.geometric(from, to)),
+                (Pitch::Fixed(from), Pitch::Fixed(to)) => {
+                    Pitch::Fixed(Hertz(share.geometric(from.0, to.0)))
+                }
+                (same, _) => same,
+            },
+            detune: Cents(share.linear(self.detune.0, other.detune.0)),
+            amplitude: share.linear(self.amplitude, other.amplitude),
+            stop_amplitudes: self.stop_amplitudes.clone(),
+            phase: if share.0 < 0.5 {
+                self.phase
+            } else {
+                other.phase
+            },
+            envelope: Envelope {
+                attack: phases(from.attack, to.attack),
+                decay: phases(from.decay, to.decay),
+                sustain: share.linear(from.sustain, to.sustain),
+                release: phases(from.release, to.release),
+            },
+        }
+    }
+
+    fn faded(&self, factor: f64) -> Self {
+        Self {
+            amplitude: self.amplitude * factor,
+            ..self.clone()
+        }
+    }
+}
+
+/// What a patch, one of its zones or one of its drums plays.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Sound {
+    pub gain: Decibels,
+    pub pan: f64,
+    pub inharmonicity: f64,
+    pub vibrato: Vibrato,
+    pub glide: Glide,
+    pub components: Vec<Component>,
+}
+
+impl Sound {
+    /// The sound part of the way to another. A partial that only one of them has fades.
+    pub fn blend(&self, other: &Self, share: Share) -> Self {
+        let mut unmatched: Vec<&Component> = other.components.iter().collect();
+        let mut components = Vec::with_capacity(unmatched.len());
+        for component in &self.components {
+            let candidates = unmatched.iter().enumerate();
+            let nearest = candidates
+                .filter_map(|(index, other)| Some((index, component.distance(other)?)))
+                .min_by(|one, other| one.1.total_cmp(&other.1));
+            components.push(match nearest {
+                Some((index, _)) => component.blend(unmatched.remove(index), share),
+                None => component.faded(1.0 - share.0),
+            });
+        }
+        components.extend(unmatched.iter().map(|rest| rest.faded(share.0)));
+        Self {
+            gain: Decibels(share.linear(self.gain.0, other.gain.0)),
+            pan: share.linear(self.pan, other.pan),
+            inharmonicity: share.geometric(self.inharmonicity, other.inharmonicity),
+            vibrato: Vibrato {
+                rate: Hertz(share.linear(self.vibrato.rate.0, other.vibrato.rate.0)),
+                depth: Cents(share.linear(self.vibrato.depth.0, other.vibrato.depth.0)),
+                delay: Seconds(share.linear(self.vibrato.delay.0, other.vibrato.delay.0)),
+            },
+            glide: Glide {
+                offset: Cents(share.linear(self.glide.offset.0, other.glide.offset.0)),
+                time: Seconds(share.linear(self.glide.time.0, other.glide.time.0)),
+            },
+            components,
+        }
+    }
+}
+
+/// How far along the way from one value to another, from 0 to 1.
+#[derive(Clone, Copy)]
+pub(super) struct Share(pub f64);
+
+impl Share {
+    pub fn linear(self, from: f64, to: f64) -> f64 {
+        from + (to - from) * self.0
+    }
+
+    /// In equal ratios, unless an end is zero.
+    pub fn geometric(self, from: f64, to: f64) -> f64 {
+        match (to / from).is_normal() {
+            true => from * (to / from).powf(self.0),
+            false => self.linear(from, to),
+        }
+    }
+}

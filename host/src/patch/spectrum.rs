@@ -1,0 +1,248 @@
+//! Reading the three ways to write partials: `partial`, `series` and `noise`.
+
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+use icetone_spec::pitch::HARMONICS;
+
+use super::fields::{Field, Result, Table};
+use super::note::Envelope;
+use super::sound::{Component, Pitch};
+use crate::units::{Cents, Decibels, Hertz};
+
+/// The keys under which a table can hold partials.
+pub(super) const KEYS: &[&str] = &["partial", "series", "noise"];
+/// As many as the largest engine has slots.
+pub(super) const MOST_PARTIALS: usize = 960;
+/// The ratios that one slot can hold.
+pub(super) const RATIOS: RangeInclusive<f64> = 0.16..=255.0;
+pub(super) const LEVELS: RangeInclusive<f64> = -200.0..=48.0;
+pub(super) const FREQUENCIES: RangeInclusive<f64> = 1.0..=24_000.0;
+const DETUNINGS: RangeInclusive<f64> = -2400.0..=2400.0;
+
+/// What all three kinds can have.
+const SHARED: &[&str] = &["level", "cents", "chorus", "envelope"];
+/// What shapes a row of partials.
+const ROW: &[&str] = &["slope", "damping"];
+
+type Reader = fn(Table, Component) -> Result<Vec<Component>>;
+
+const KINDS: [(&str, &[&[&str]], Reader); 3] = [
+    (
+        "partial",
+        &[&["harmonic", "ratio", "hertz", "phase"], SHARED],
+        partial,
+    ),
+    (
+        "series",
+        &[
+            &["harmonics", "ratios", "levels", "shape", "pluck", "scatter"],
+            ROW,
+            SHARED,
+        ],
+        series,
+    ),
+    ("noise", &[&["band", "count"], ROW, SHARED], noise),
+];
+
+/// The partials that a table holds, with `envelope` where they have none of their own.
+pub(super) fn read(owner: Table, envelope: Envelope) -> Result<Vec<Component>> {
+    let mut components = Vec::new();
+    for (kind, keys, reader) in KINDS {
+        for table in owner.tables(kind, keys)? {
+            let template = Component {
+                pitch: Pitch::Harmonic(1),
+                detune: Cents(table.number("cents", 0.0, DETUNINGS)?),
+                amplitude: Decibels(table.number("level", 0.0, LEVELS)?).amplitude(),
+                stop_amplitudes: Vec::new(),
+                phase: None,
+                envelope: envelope.overridden(table)?,
+            };
+            let chorus = table.read("chorus", vec![0.0], |list| numbers(list, 16, DETUNINGS))?;
+            for component in reader(table, template)? {
+                components.extend(chorus.iter().map(|&cents| Component {
+                    detune: component.detune + Cents(cents),
+                    amplitude: component.amplitude / (chorus.len() as f64).sqrt(),
+                    ..component.clone()
+                }));
+            }
+            check_count(table, components.len())?;
+        }
+    }
+    Ok(components)
+}
+
+pub(super) fn check_count(table: Table, count: usize) -> Result<()> {
+    match count > MOST_PARTIALS {
+        true => Err(table.error(&format!(
+            "makes a note of more than {MOST_PARTIALS} partials; leave some out"
+        ))),
+        false => Ok(()),
+    }
+}
+
+fn items(list: Field, most: usize) -> Result<Vec<Field>> {
+    let items = list.list()?;
+    match (1..=most).contains(&items.len()) {
+        true => Ok(items),
+        false => Err(list.error(&format!("must hold 1 to {most} numbers"))),
+    }
+}
+
+fn numbers(list: Field, most: usize, range: RangeInclusive<f64>) -> Result<Vec<f64>> {
+    let items = items(list, most)?.into_iter();
+    items.map(|item| item.number(range.clone())).collect()
+}
+
+fn harmonic(field: Field) -> Result<Pitch> {
+    let (number, written) = (field.finite()?, field.written());
+    let fault = match number {
+        _ if !RATIOS.contains(&number) => None,
+        _ if number > HARMONICS as f64 => Some(format!("the highest is {HARMONICS}")),
+        _ if number.fract() != 0.0 => Some("must be a whole number".to_owned()),
+        _ => None,
+    };
+    match fault {
+        Some(fault) => Err(field.error(&format!(
+            "is {written}, but {fault}; use `ratio = {number:?}`"
+        ))),
+        None => field.whole(1..=HARMONICS as u8).map(Pitch::Harmonic),
+    }
+}
+
+fn ratio(field: Field) -> Result<Pitch> {
+    field.number(RATIOS).map(Pitch::Ratio)
+}
+
+fn partial(table: Table, template: Component) -> Result<Vec<Component>> {
+    let pitch = match table.one_of(&["harmonic", "ratio", "hertz"])? {
+        ("harmonic", field) => harmonic(field)?,
+        ("ratio", field) => ratio(field)?,
+        (_, field) => Pitch::Fixed(Hertz(field.number(FREQUENCIES)?)),
+    };
+    let phase = table.get("phase").map(Field::finite).transpose()?;
+    Ok(vec![Component {
+        pitch,
+        phase: phase.map(|turns| turns.rem_euclid(1.0).fract()),
+        ..template
+    }])
+}
+
+/// The pitches of a series: as listed, or the first so many harmonics.
+fn pitches(table: Table, levels: Option<usize>) -> Result<Vec<Pitch>> {
+    let first = |count: u8| (1..=count).map(Pitch::Harmonic).collect();
+    if let (None, None, Some(count)) = (table.get("harmonics"), table.get("ratios"), levels) {
+        return Ok(first(count as u8));
+    }
+    let listed =
+        |list, read: fn(Field) -> _| items(list, HARMONICS)?.into_iter().map(read).collect();
+    match table.one_of(&["harmonics", "ratios"])? {
+        ("ratios", list) => listed(list, ratio),
+        (_, list) if list.is_list() => listed(list, harmonic),
+        (_, count) => count.whole(1..=HARMONICS as u8).map(first),
+    }
+}
+
+/// A classic wave's amplitude at a partial number.
+type Shape = fn(f64) -> f64;
+
+const SHAPES: [(&str, Shape); 4] = [
+    ("flat", |_| 1.0),
+    ("saw", |number| 1.0 / number),
+    ("square", |number| (number % 2.0).min(1.0) / number),
+    ("triangle", |number| {
+        (number % 2.0).min(1.0) / number.powi(2)
+    }),
+];
+
+fn series(table: Table, template: Component) -> Result<Vec<Component>> {
+    let levels = table.get("levels");
+    let levels = levels.map(|list| numbers(list, HARMONICS, LEVELS));
+    let levels = levels.transpose()?;
+    let pitches = pitches(table, levels.as_ref().map(Vec::len))?;
+    let levels = levels.unwrap_or_else(|| vec![0.0; pitches.len()]);
+    if levels.len() != pitches.len() {
+        let (found, wanted) = (levels.len(), pitches.len());
+        let message = format!("has {found} numbers, but the series has {wanted} partials");
+        return Err(table.required("levels")?.error(&message));
+    }
+    let shape = table.read("shape", SHAPES[0].1, |field| field.choice(&SHAPES))?;
+    let pluck = table.get("pluck").map(|field| field.number(0.01..=0.99));
+    let pluck = pluck.transpose()?;
+    let scatter = table.number("scatter", 0.0, 0.0..=100.0)?;
+    let mut dice = Dice::thrown_for(template.detune.0);
+    let mut row = Vec::new();
+    for (pitch, level) in pitches.into_iter().zip(levels) {
+        let number = pitch.ratio(Hertz::A4, 0.0);
+        let comb = pluck.map_or(1.0, |place| (PI * number * place).sin().abs());
+        let weight = shape(number) * comb;
+        let component = Component {
+            pitch,
+            detune: template.detune + Cents(scatter * (2.0 * dice.next() - 1.0)),
+            amplitude: template.amplitude * Decibels(level).amplitude() * weight,
+            ..template.clone()
+        };
+        // A node of the shape or the pluck would take a slot and make no sound.
+        if weight > 1e-6 {
+            row.push(tilted(table, component, number)?);
+        }
+    }
+    Ok(row)
+}
+
+/// Sines spread over a band, one at a random place in each equal share of its octaves.
+fn noise(table: Table, template: Component) -> Result<Vec<Component>> {
+    let band = table.required("band")?;
+    let [low, high] = band.pair()?.map(|edge| edge.number(FREQUENCIES));
+    let (low, high) = (low?, high?);
+    if low >= high {
+        return Err(band.error("must give its lower frequency first"));
+    }
+    let count = table.read("count", 16, |count| count.whole(1..=128))?;
+    let mut dice = Dice::thrown_for(low + high / 7.0);
+    let mut sines = Vec::new();
+    for index in 0..count {
+        let place = (f64::from(index) + 0.1 + 0.8 * dice.next()) / f64::from(count);
+        let ratio = (high / low).powf(place);
+        let sine = Component {
+            pitch: Pitch::Fixed(Hertz(low * ratio)),
+            phase: Some(dice.next()),
+            amplitude: 1.0,
+            ..template.clone()
+        };
+        sines.push(tilted(table, sine, ratio)?);
+    }
+    let power: f64 = sines.iter().map(|sine| sine.amplitude.powi(2)).sum();
+    for sine in &mut sines {
+        sine.amplitude *= template.amplitude / power.sqrt();
+    }
+    Ok(sines)
+}
+
+/// Applies `slope` and `damping` to a partial that lies `ratio` above the foot of its row.
+fn tilted(table: Table, mut component: Component, ratio: f64) -> Result<Component> {
+    let slope = table.number("slope", 0.0, -48.0..=12.0)?;
+    let damping = table.number("damping", 0.0, -2.0..=4.0)?;
+    component.amplitude *= Decibels(slope * ratio.log2()).amplitude();
+    component.envelope = component
+        .envelope
+        .stretched([1.0, ratio.powf(-damping), 1.0]);
+    Ok(component)
+}
+
+/// SplitMix64. It is written out because a patch must sound the same in every release.
+struct Dice(u64);
+
+impl Dice {
+    fn thrown_for(seed: f64) -> Self {
+        Self(seed.to_bits())
+    }
+
+    /// From 0 to 1.
+    fn next(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed >> 32) as f64 / (1_u64 << 32) as f64
+    }
+}
