@@ -1,6 +1,10 @@
 //! The `icetone` command: arguments and printing, a file a subcommand.
 
+mod engine;
 pub mod report;
+#[cfg(unix)]
+mod virtual_board;
+mod wav;
 
 use std::process::ExitCode;
 
@@ -16,6 +20,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    #[cfg(unix)]
+    VirtualBoard(virtual_board::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  icetone completions bash > ~/.local/share/bash-completion/completions/icetone"
@@ -28,6 +34,8 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        #[cfg(unix)]
+        Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "icetone", &mut script);

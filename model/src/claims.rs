@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use icetone_spec::clock::PASS_CLOCKS;
 use icetone_spec::envelope::AttackSkew;
 use icetone_spec::{GROUP_SLOTS, VOICES};
 
@@ -19,11 +20,11 @@ pub(crate) struct Claims {
 }
 
 impl Claims {
-    /// After configuration, voice 0 has every group.
+    /// After configuration, voice 0 has every group. It keeps those that a small build leaves idle.
     pub fn new(span: usize) -> Self {
         let groups = vec![Claim::default(); span / GROUP_SLOTS];
         let mut counts = [0; VOICES];
-        counts[0] = groups.len();
+        counts[0] = PASS_CLOCKS as usize / GROUP_SLOTS;
         Self { groups, counts }
     }
 

@@ -6,11 +6,10 @@ use icetone_spec::envelope::{
 };
 
 use crate::oscillator::Contour;
+use crate::slot::with_fraction;
 
 const OCTAVE: u32 = 1 << PROGRESS_FRACTION_BITS;
 const ARRIVED: u32 = ARRIVED_OCTAVES * OCTAVE;
-/// The bits of the progress that a slot does not store: see [`crate::slot::with_fraction`].
-const FRACTION_BITS: u32 = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -102,7 +101,7 @@ impl Envelope {
             _ => (0, self.peak.linear() as i32, skew.attack(self.attack)),
         };
         let increment = if self.growing { rates.0 } else { rates.1 }.increment();
-        let progress = crate::slot::with_fraction(self.progress, FRACTION_BITS, pass, increment);
+        let progress = with_fraction(self.progress, pass, increment);
         let contour = match (self.growing, self.arrived()) {
             (true, _) => Contour::moving(
                 from,

@@ -17,8 +17,9 @@ struct Tables {
 static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     sine: std::array::from_fn(|point| SINE.values[point] | SINE.differences[point] << 16),
     distance: std::array::from_fn(|fraction| {
-        let (point, fine) = (fraction / 128, fraction as u32 % 128);
-        (DISTANCE.values[point] - ((DISTANCE.differences[point] * fine) >> 7)) as i32
+        let rise = 4095 - fraction;
+        let (point, fine) = (rise / 128, rise as u32 % 128);
+        (DISTANCE.values[point] + ((DISTANCE.differences[point] * fine) >> 7)) as i32
     }),
 });
 

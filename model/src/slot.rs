@@ -10,13 +10,13 @@ use crate::oscillator::{Vectors, amplify};
 use crate::pitch_converter::{jump, steps};
 use crate::streamer::Stream;
 
-/// The bits of the phase that a slot does not store.
-const FRACTION_BITS: u32 = 14;
+/// The low bits of its phase, and of its envelope's progress, that a slot does not store.
+const FRACTION_BITS: u32 = 16;
 
 /// Restores an accumulator's low bits, which the chip has no RAM for: they are what they would be
 /// had it added `step` in every pass so far.
-pub(crate) fn with_fraction(stored: u32, bits: u32, pass: u64, step: u32) -> u32 {
-    let low = (1 << bits) - 1;
+pub(crate) fn with_fraction(stored: u32, pass: u64, step: u32) -> u32 {
+    let low = (1 << FRACTION_BITS) - 1;
     stored & !low | (pass as u32).wrapping_mul(step) & low
 }
 
@@ -52,7 +52,7 @@ impl Slot {
             let pass = start + done as u64;
             let stretch = self.envelope.advance(pass, sum.len() - done, skew);
             if let Some(jump) = jump {
-                let phase = with_fraction(self.phase, FRACTION_BITS, pass, jump);
+                let phase = with_fraction(self.phase, pass, jump);
                 vectors.add_sine(
                     phase,
                     jump,
@@ -90,8 +90,7 @@ impl Slot {
                         let magnitude = 2 * u32::from(word.unsigned_abs());
                         let product = amplify(magnitude, stretch.contour.amplitude(step));
                         sum[index] += if word < 0 { -product } else { product };
-                        let phase =
-                            with_fraction(self.phase, FRACTION_BITS, start + index as u64, jump);
+                        let phase = with_fraction(self.phase, start + index as u64, jump);
                         self.phase = phase.wrapping_add(jump);
                     }
                 }

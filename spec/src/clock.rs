@@ -17,6 +17,6 @@ pub const WATCHDOG_PASSES: u32 = 1 << 15;
 /// Passes from one status to the next.
 pub const STATUS_PASSES: u64 = 128;
 /// Clocks from a delimiter's start bit to the first clock that sees its frame accepted.
-pub const ACCEPT_CLOCKS: u64 = 124;
+pub const ACCEPT_CLOCKS: u64 = 123;
 /// The clock of each pass at which the next pass's command is taken from the queue.
 pub const FETCH_CLOCK: u64 = 928;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use crate::pitch::{HARMONICS, OCTAVE_STEPS};
 
-/// A curve at `N` points, for straight-line interpolation.
+/// A rising curve at `N` points, for straight-line interpolation.
 pub struct Curve<const N: usize> {
     /// The value at each point.
     pub values: [u32; N],
@@ -20,7 +20,7 @@ impl<const N: usize> Curve<N> {
         let at = |point: usize| curve(point as f64 / N as f64).round() as u32;
         Self {
             values: from_fn(at),
-            differences: from_fn(|point| at(point).abs_diff(at(point + 1))),
+            differences: from_fn(|point| at(point + 1) - at(point)),
         }
     }
 }
@@ -37,8 +37,8 @@ pub static HARMONIC: LazyLock<[u32; HARMONICS]> = LazyLock::new(|| {
 pub static SINE: LazyLock<Curve<128>> =
     LazyLock::new(|| Curve::of(|x| 65_534.0 * (FRAC_PI_2 * (x + 0.5 / 65_536.0)).sin() + 0.5));
 
-/// One octave of an envelope's distance from its anchor, falling from 2^14.
-pub static DISTANCE: LazyLock<Curve<32>> = LazyLock::new(|| Curve::of(|x| 16_384.0 * (-x).exp2()));
+/// One octave of an envelope's distance from its anchor, from 2^13.
+pub static DISTANCE: LazyLock<Curve<32>> = LazyLock::new(|| Curve::of(|x| 8_192.0 * x.exp2()));
 
 /// One octave of levels or rates, from 2^8.
 pub static ANTILOG: LazyLock<[u32; 32]> = LazyLock::new(|| Curve::of(|x| 256.0 * x.exp2()).values);

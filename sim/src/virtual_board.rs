@@ -1,0 +1,132 @@
+//! An engine behind a pseudo-terminal, which a driver opens as it would a board's serial port.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::fd::OwnedFd;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use icetone_spec::clock::{BYTE_CLOCKS, CLOCK_HZ, PASS_CLOCKS};
+use icetone_spec::{Engine, EngineError, Output, Stereo};
+use rustix::fs::{Mode, OFlags};
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{OptionalActions, QueueSelector};
+use rustix::{io::Errno, termios};
+
+/// About a millisecond.
+const STEP_PASSES: u32 = 48;
+const STEP: Duration =
+    Duration::from_nanos(STEP_PASSES as u64 * PASS_CLOCKS * 1_000_000_000 / CLOCK_HZ as u64);
+/// What the wire carries in a step. Reading no more makes a driver that sends too much wait.
+const STEP_BYTES: usize = (STEP_PASSES as u64 * PASS_CLOCKS / BYTE_CLOCKS) as usize;
+
+/// Why a virtual board stopped.
+#[derive(Debug, thiserror::Error)]
+pub enum VirtualBoardError {
+    /// Something that is not ours stands where the link should.
+    #[error("{}: something is there already; remove it, or choose another path", .0.display())]
+    Taken(PathBuf),
+    /// The link could not be made.
+    #[error("{}: cannot make the link: {}", .0.display(), .1)]
+    Link(PathBuf, io::Error),
+    /// The system refused a call on the pseudo-terminal.
+    #[error("the pseudo-terminal failed: {0}")]
+    Terminal(#[from] Errno),
+    /// The simulated gateware misbehaved.
+    #[error(transparent)]
+    Engine(#[from] EngineError),
+}
+
+/// A board that is plugged in until it is dropped.
+pub struct VirtualBoard {
+    engine: Box<dyn Engine>,
+    near_end: OwnedFd,
+    /// Held open, so that the terminal outlives each driver.
+    far_end: OwnedFd,
+    link: PathBuf,
+    output: Output,
+    next_step: Instant,
+}
+
+impl VirtualBoard {
+    /// Makes the terminal, and a symbolic link to it.
+    pub fn plug_in(engine: Box<dyn Engine>, link: &Path) -> Result<Self, VirtualBoardError> {
+        // A killed board leaves a link to a terminal that is gone. Ours may get the same name, so
+        // look before making it.
+        let dangling = link.is_symlink() && !link.exists();
+        if dangling
+            && link
+                .read_link()
+                .is_ok_and(|target| target.starts_with("/dev"))
+        {
+            std::fs::remove_file(link)
+                .map_err(|error| VirtualBoardError::Link(link.into(), error))?;
+        }
+
+        let near_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+        grantpt(&near_end)?;
+        unlockpt(&near_end)?;
+        rustix::io::ioctl_fionbio(&near_end, true)?;
+        let name = ptsname(&near_end, Vec::new())?;
+        let far_end = rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
+        let mut settings = termios::tcgetattr(&far_end)?;
+        settings.make_raw();
+        termios::tcsetattr(&far_end, OptionalActions::Now, &settings)?;
+
+        std::os::unix::fs::symlink(OsStr::from_bytes(name.as_bytes()), link).map_err(|error| {
+            match error.kind() {
+                io::ErrorKind::AlreadyExists => VirtualBoardError::Taken(link.into()),
+                _ => VirtualBoardError::Link(link.into(), error),
+            }
+        })?;
+        let (output, next_step) = (Output::default(), Instant::now());
+        Ok(Self {
+            engine,
+            near_end,
+            far_end,
+            link: link.into(),
+            output,
+            next_step,
+        })
+    }
+
+    /// Runs a millisecond, no sooner than a board would, and returns its samples.
+    pub fn step(&mut self) -> Result<&[Stereo], VirtualBoardError> {
+        std::thread::sleep(self.next_step.saturating_duration_since(Instant::now()));
+        self.next_step += STEP;
+
+        let mut bytes = [0; STEP_BYTES];
+        match rustix::io::read(&self.near_end, &mut bytes) {
+            Ok(count) => self.engine.send(&bytes[..count]),
+            Err(Errno::AGAIN | Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        self.output.samples.clear();
+        self.output.replies.clear();
+        self.engine
+            .advance(STEP_PASSES as usize, &mut self.output)?;
+        if !self.output.replies.is_empty() {
+            self.reply()?;
+        }
+        Ok(&self.output.samples)
+    }
+
+    fn reply(&mut self) -> Result<(), Errno> {
+        // A real port forgets a killed driver's exclusive hold; a terminal that stays open does not.
+        termios::ioctl_tiocnxcl(&self.far_end)?;
+        match rustix::io::write(&self.near_end, &self.output.replies) {
+            // Nobody is reading, and old statuses would only mislead the next driver.
+            Err(Errno::AGAIN) => termios::tcflush(&self.far_end, QueueSelector::IFlush),
+            Err(Errno::INTR) | Ok(_) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+impl Drop for VirtualBoard {
+    fn drop(&mut self) {
+        // A link that cannot be removed dangles, and the next board replaces it.
+        std::fs::remove_file(&self.link).ok();
+    }
+}
