@@ -1,5 +1,6 @@
 //! The icetone driver: MIDI, patches, tuning, voices and the serial link.
 
+pub mod bank;
 pub mod factory;
 pub mod files;
 mod loudness;
@@ -10,3 +11,4 @@ pub mod tuning;
 pub mod units;
 
 pub use source::LoadError;
+pub mod sampled;
