@@ -1,5 +1,6 @@
 //! The `icetone` command: arguments and printing, a file a subcommand.
 
+mod bank;
 mod engine;
 pub mod report;
 #[cfg(unix)]
@@ -22,6 +23,8 @@ struct Arguments {
 enum Command {
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
+    /// Pack SFZ, WAV and phrase files into an image for the flash
+    Bank(bank::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  icetone completions bash > ~/.local/share/bash-completion/completions/icetone"
@@ -36,6 +39,7 @@ fn run(command: Command) -> anyhow::Result<()> {
     match command {
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
+        Command::Bank(arguments) => bank::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "icetone", &mut script);

@@ -1,0 +1,112 @@
+//! Chooses each wave's rate, within the flash's size and bandwidth.
+
+use icetone_host::units::Cents;
+use icetone_spec::stream::TOP_SPEED;
+
+use super::layout::Layout;
+use super::loss::Spectrum;
+use super::shelf::Wanted;
+
+/// Room above every key for the usual bend, vibrato and another concert pitch.
+const HEADROOM: Cents = Cents(300.0);
+/// No key is served that lies further than this above a wave's own pitch.
+const HIGHEST_PITCH: Cents = Cents(13_200.0);
+/// Any wave may be lowered to this rate.
+const FAIR_RATE: f64 = 16_000.0;
+/// A wave may go below that while it loses less than this share of its power.
+const FAIR_LOSS: f64 = 0.01;
+const LOWEST_RATE: f64 = 4_000.0;
+/// Each rate that is tried is this share of the one before.
+const STEP: f64 = 0.975;
+/// The most that a stream adds to the directory.
+const ENTRY_WORDS: usize = 15;
+
+/// One way to store a wave.
+#[derive(Clone, Debug)]
+pub(super) struct Choice {
+    /// Its own rate, then those of the copies that keys too high for it play.
+    pub rates: Vec<f64>,
+    pub words: usize,
+    loss: f64,
+}
+
+/// The least that some waves take, and the most.
+pub(super) struct Overflow {
+    pub fewest_words: usize,
+    pub most_words: usize,
+}
+
+/// The best rates that fit in `room` words. The worst loss is made as small as it can be, so the
+/// waves that lose least are lowered first.
+pub(super) fn choose(
+    waves: &[Wanted],
+    room: usize,
+    sample_rate: f64,
+) -> Result<Vec<Choice>, Overflow> {
+    let speed = TOP_SPEED * sample_rate / HEADROOM.ratio();
+    let best: Vec<Choice> = waves.iter().map(|wave| Choice::best(wave, speed)).collect();
+    let most_words = words(&best);
+    if most_words <= room {
+        return Ok(best);
+    }
+    let ladders = waves.iter().zip(best);
+    let ladders: Vec<_> = ladders
+        .map(|(wave, best)| ladder(wave, best, speed))
+        .collect();
+    let within = |loss: f64| -> Vec<Choice> {
+        let lowest = |ladder: &Vec<Choice>| {
+            let fair = ladder.iter().rfind(|choice| choice.loss <= loss);
+            fair.unwrap_or(&ladder[0]).clone()
+        };
+        ladders.iter().map(lowest).collect()
+    };
+    let mut losses: Vec<f64> = ladders.iter().flatten().map(|each| each.loss).collect();
+    losses.sort_by(f64::total_cmp);
+    match losses.get(losses.partition_point(|loss| words(&within(*loss)) > room)) {
+        Some(loss) => Ok(within(*loss)),
+        None => Err(Overflow {
+            fewest_words: words(&within(f64::INFINITY)),
+            most_words,
+        }),
+    }
+}
+
+/// Every choice for a wave, from the best down.
+fn ladder(wave: &Wanted, best: Choice, speed: f64) -> Vec<Choice> {
+    let spectrum = Spectrum::of(&wave.take);
+    let rates = std::iter::successors(Some(best.rates[0]), |rate| Some(rate * STEP));
+    let rates = rates.skip(1).map(|rate| (rate / 50.0).floor() * 50.0);
+    let lower = rates
+        .take_while(|rate| *rate >= LOWEST_RATE)
+        .map(|rate| Choice::at(wave, rate, spectrum.loss_at(rate), speed))
+        .take_while(|choice| choice.rates[0] >= FAIR_RATE || choice.loss <= FAIR_LOSS);
+    std::iter::once(best).chain(lower).collect()
+}
+
+fn words(choices: &[Choice]) -> usize {
+    choices.iter().map(|choice| choice.words).sum()
+}
+
+impl Choice {
+    /// The recording's own rate, unless no key at all could play it.
+    fn best(wave: &Wanted, speed: f64) -> Self {
+        let rate = wave.take.rate.min(speed / served(wave.pitches[0]));
+        Self::at(wave, rate, 0.0, speed)
+    }
+
+    fn at(wave: &Wanted, rate: f64, loss: f64, speed: f64) -> Self {
+        let highest = served(wave.pitches[1]);
+        let halve = |rate: &f64| (*rate > speed / highest).then_some(rate / 2.0);
+        let rates: Vec<f64> = std::iter::successors(Some(rate), halve).collect();
+        let words = |rate: &f64| Layout::new(&wave.take, *rate).words() + ENTRY_WORDS;
+        Self {
+            words: rates.iter().map(words).sum(),
+            rates,
+            loss,
+        }
+    }
+}
+
+fn served(pitch: Cents) -> f64 {
+    pitch.ratio().min(HIGHEST_PITCH.ratio())
+}
