@@ -18,7 +18,6 @@ pub enum Pace {
     /// After each `advance`.
     Live,
     /// After `flush`.
-    #[allow(dead_code)]
     Offline,
 }
 

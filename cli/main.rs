@@ -2,7 +2,9 @@
 
 mod bank;
 mod engine;
+mod render;
 pub mod report;
+mod sound;
 #[cfg(unix)]
 mod virtual_board;
 mod wav;
@@ -21,6 +23,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Render(render::Arguments),
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
     /// Pack SFZ, WAV and phrase files into an image for the flash
@@ -37,6 +40,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Render(arguments) => render::run(arguments),
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Bank(arguments) => bank::run(arguments),

@@ -1,11 +1,14 @@
 //! The icetone driver: MIDI, patches, tuning, voices and the serial link.
 
 pub mod bank;
+pub mod driver;
 pub mod factory;
 pub mod files;
+mod link;
 mod loudness;
 pub mod midi;
 pub mod patch;
+pub mod render;
 mod source;
 pub mod tuning;
 pub mod units;

@@ -1,0 +1,258 @@
+//! The driver: MIDI messages and time in, bytes for the wire out, the engine's replies in.
+//!
+//! It has no port, thread or clock of its own, so one driver serves the board and every simulation.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use icetone_host::driver::{Driver, Setup};
+//! use icetone_host::midi::Message;
+//! use icetone_model::Model;
+//! use icetone_spec::status::Status;
+//! use icetone_spec::{Engine, Output, SlotCount};
+//!
+//! // The model stands in for a serial port.
+//! let mut engine = Model::new(SlotCount::CLASSIC, [].into());
+//! let mut driver = Driver::new(Setup::default(), Status::at_reset(SlotCount::CLASSIC));
+//! let mut output = Output::default();
+//!
+//! driver.play(Duration::ZERO, &Message::NoteOn { channel: 0, key: 60, velocity: 100 });
+//! engine.send(&driver.poll(Duration::ZERO));
+//! engine.advance(1000, &mut output)?;
+//! driver.receive(&output.replies);
+//!
+//! assert!(driver.is_acknowledged());
+//! assert!(output.samples.iter().any(|[left, _]| *left != 0));
+//! # Ok::<(), icetone_spec::EngineError>(())
+//! ```
+
+mod channel;
+mod keyboard;
+mod motion;
+mod note;
+mod notes;
+mod part;
+mod performer;
+mod room;
+mod setup;
+mod slots;
+mod system;
+mod tone;
+mod voice;
+mod voicing;
+
+use std::time::Duration;
+
+use icetone_spec::command::{Command, Ramp};
+use icetone_spec::gain::MasterGain;
+use icetone_spec::status::Status;
+
+pub use crate::link::LinkCounters;
+use crate::link::{Link, Pass};
+use crate::midi::Message;
+use crate::units::Seconds;
+use notes::Moment;
+pub use notes::{NoteCounters, Usage};
+use part::Part;
+use performer::Performer;
+pub use setup::{CHANNELS, Instrument, Setup};
+
+/// Commands for controllers that may be on the wire ahead of a note: 0.08 ms.
+const CONTROLLER_COMMANDS: usize = 2;
+/// A caller that wakes late may catch up by this many, 0.5 ms of them.
+const MOST_CONTROLLER_COMMANDS: usize = 16;
+
+/// Plays MIDI on one engine.
+///
+/// Times count from any moment that the caller likes, and never go back. After [`Self::play`],
+/// [`Self::receive`] and the like, and at [`Self::next_wake`], write what [`Self::poll`] returns.
+#[derive(Debug)]
+pub struct Driver {
+    link: Link,
+    performer: Performer,
+    sample_rate: f64,
+    /// The caller's time at the latest call that had one.
+    now: Pass,
+    /// The engine's time then.
+    engine_now: Pass,
+    /// Whether there may be commands for keys that the wire had no room for.
+    is_busy: bool,
+    /// When the latest poll meant to send more commands for controllers.
+    controllers_due: Option<Pass>,
+}
+
+impl Driver {
+    /// A driver for the engine that sent `status`. The first poll opens a session.
+    pub fn new(setup: Setup, status: Status) -> Self {
+        let mut driver = Self {
+            link: Link::new(status),
+            performer: Performer::new(setup, status.capabilities),
+            sample_rate: status.capabilities.sample_rate,
+            now: 0,
+            engine_now: 0,
+            is_busy: false,
+            controllers_due: None,
+        };
+        driver.open_session();
+        driver
+    }
+
+    /// Takes a MIDI message.
+    pub fn play(&mut self, now: Duration, message: &Message) {
+        let now = self.set_time(now);
+        self.performer.play(now, message);
+    }
+
+    /// Lifts every key and pedal, so that the notes end as they normally do.
+    pub fn release_all(&mut self, now: Duration) {
+        let now = self.set_time(now);
+        self.performer.each_part(now, Part::release_all);
+    }
+
+    /// Ends every note with a fast fade.
+    pub fn stop_all(&mut self, now: Duration) {
+        let now = self.set_time(now);
+        self.performer
+            .each_part(now, |part, context| part.cut(context.notes));
+    }
+
+    /// Changes what a channel, counted from 0, plays from its next note on.
+    pub fn set_instrument(&mut self, channel: usize, instrument: Instrument) {
+        self.performer.setup.instruments[channel % CHANNELS] = Some(instrument);
+    }
+
+    /// Takes bytes from the engine. If it has been reset, the held notes will sound again.
+    pub fn receive(&mut self, bytes: &[u8]) {
+        if self.link.receive(bytes) {
+            self.reconnect(*self.link.status());
+        }
+    }
+
+    /// Goes on with the engine that sent `status`, which may be of another size but not rate.
+    pub fn reconnect(&mut self, status: Status) {
+        self.link.restart(status);
+        self.engine_now = 0;
+        self.open_session();
+        self.performer
+            .revive(Seconds(0.0), status.capabilities.at_rate(self.sample_rate));
+    }
+
+    /// The bytes to put on the wire now.
+    pub fn poll(&mut self, now: Duration) -> Vec<u8> {
+        let engine_now = self.set_time(now);
+        self.performer.notes.reap(self.engine_now);
+        self.performer.play_waves(engine_now);
+        let mut wire = Vec::new();
+        self.send_for_keys(&mut wire);
+        self.send_for_controllers(&mut wire);
+        self.link.tend(self.now, &mut wire);
+        wire
+    }
+
+    /// When to poll next, if nothing comes in before then.
+    pub fn next_wake(&self) -> Duration {
+        let wave_action = self.performer.next_wave_action();
+        let wave_action = wave_action.map(|time| (time.0 * self.sample_rate).ceil() as Pass);
+        let in_engine_time = [self.performer.notes.next_end(), wave_action];
+        let wake = (in_engine_time.into_iter().flatten())
+            .map(|time| self.callers_time(time))
+            .chain(self.link.open_at().filter(|_| self.is_busy))
+            .chain(self.controllers_due)
+            .fold(self.link.next_wake(), Pass::min);
+        Duration::from_secs_f64(wake.max(self.now + 1) as f64 / self.sample_rate)
+    }
+
+    /// Whether no note sounds, or is still to come.
+    pub fn is_silent(&self) -> bool {
+        self.performer.notes.is_empty() && self.performer.next_wave_action().is_none()
+    }
+
+    /// Whether the engine has had all that there was to send at the latest poll.
+    pub fn is_acknowledged(&self) -> bool {
+        self.link.is_settled() && !self.is_busy
+    }
+
+    /// The engine's latest status.
+    pub fn status(&self) -> &Status {
+        self.link.status()
+    }
+
+    /// What is sounding.
+    pub fn usage(&self) -> Usage {
+        self.performer.notes.usage(self.engine_now)
+    }
+
+    /// How the notes have fared.
+    pub fn note_counters(&self) -> NoteCounters {
+        self.performer.notes.counters
+    }
+
+    /// How the link has fared.
+    pub fn link_counters(&self) -> LinkCounters {
+        self.link.counters()
+    }
+
+    fn open_session(&mut self) {
+        let gain = MasterGain::of_amplitude(self.performer.setup.gain_factors().1);
+        self.link.queue(&[
+            Command::Ramp(Ramp::SILENCE_ALL).into(),
+            Command::Master(gain).into(),
+        ]);
+    }
+
+    /// Returns the engine's time.
+    fn set_time(&mut self, now: Duration) -> Seconds {
+        self.now = self
+            .now
+            .max((now.as_secs_f64() * self.sample_rate).round() as Pass);
+        self.engine_now = self.link.engine_time(self.now);
+        Seconds(self.engine_now as f64 / self.sample_rate)
+    }
+
+    fn callers_time(&self, engine_time: Pass) -> Pass {
+        self.now
+            .saturating_add(engine_time.saturating_sub(self.engine_now))
+    }
+
+    fn moment(&self) -> Moment {
+        Moment {
+            now: self.engine_now,
+            wire_is_free: self.engine_now + self.link.delay(self.now),
+        }
+    }
+
+    fn send_for_keys(&mut self, wire: &mut Vec<u8>) {
+        loop {
+            self.link.transmit(self.now, wire);
+            self.is_busy = self.link.open_at().is_none_or(|time| time > self.now);
+            if self.is_busy {
+                return;
+            }
+            let moment = self.moment();
+            match self.performer.notes.urgent_commands(moment) {
+                Some(batches) => batches.iter().for_each(|batch| self.link.queue(batch)),
+                None => return,
+            }
+        }
+    }
+
+    fn send_for_controllers(&mut self, wire: &mut Vec<u8>) {
+        if self.link.spare_at().is_some_and(|time| time <= self.now) {
+            let lateness = self
+                .controllers_due
+                .map_or(0, |due| self.now.saturating_sub(due));
+            let most = (lateness as usize / 4).clamp(CONTROLLER_COMMANDS, MOST_CONTROLLER_COMMANDS);
+            let commands = self.performer.controller_commands(most, self.moment());
+            self.link.queue(&commands);
+            self.link.transmit(self.now, wire);
+        }
+        let refresh = self
+            .performer
+            .notes
+            .next_refresh()
+            .map(|time| self.callers_time(time));
+        self.controllers_due = refresh
+            .zip(self.link.spare_at())
+            .map(|(refresh, spare)| refresh.max(spare));
+    }
+}

@@ -1,0 +1,310 @@
+//! Every note that waits or sounds, and which of their commands goes on the wire next.
+//!
+//! MIDI only changes what a note should be. Commands are made from that when the wire has room,
+//! so nothing piles up, and a controller's older values are never sent.
+
+use std::collections::VecDeque;
+
+use icetone_spec::Capabilities;
+use icetone_spec::command::Packed;
+
+use super::note::Note;
+use super::room::{Grant, Room, Shortage};
+use super::voice::Stage;
+use crate::link::Pass;
+use crate::sampled::SoundId;
+
+/// Beyond this many notes that the wire has not yet carried, the oldest is dropped.
+const MOST_WAITING: usize = 256;
+/// How many waiting notes room is made for at once.
+const PLANNED_AHEAD: usize = 16;
+/// A note follows its controllers at most this often: 5 ms, the time that gains are smoothed over.
+const REFRESH_PASSES: Pass = 256;
+/// A note under a finger must be this much quieter than one that only rings, to be taken first.
+const KEY_DOWN_WEIGHT: f64 = 4.0;
+/// Cutting a tail below this, -80 dBFS, does not count as stealing.
+const INAUDIBLE: f64 = 1e-4;
+
+/// How the notes have fared.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NoteCounters {
+    /// Keys struck.
+    pub struck: u64,
+    /// Notes cut short to make room for others.
+    pub stolen: u64,
+    /// The most partials that have sounded at once.
+    pub peak_partials: usize,
+}
+
+/// What is sounding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// Voices, additive and sampled.
+    pub voices: usize,
+    /// Partial slots.
+    pub partials: usize,
+    /// Sample channels.
+    pub sample_voices: usize,
+}
+
+/// The engine's time, and the time by which a command sent now will have run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moment {
+    pub(super) now: Pass,
+    pub(super) wire_is_free: Pass,
+}
+
+impl Moment {
+    /// A command takes the wire a little under two passes, with its share of a frame.
+    fn after(self, commands: usize) -> Pass {
+        self.wire_is_free + 2 * commands as Pass + 4
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Notes {
+    pub(super) counters: NoteCounters,
+    /// Waves that have left their sample channels, by MIDI channel, for their players to be told.
+    pub(super) ended_waves: Vec<(usize, SoundId)>,
+    waiting: VecDeque<Note>,
+    /// Oldest first.
+    sounding: Vec<Note>,
+    room: Room,
+    /// Whether notes have come since room was last made.
+    has_newcomers: bool,
+}
+
+impl Notes {
+    pub(super) fn new(engine: Capabilities) -> Self {
+        Self {
+            counters: NoteCounters::default(),
+            ended_waves: Vec::new(),
+            waiting: VecDeque::new(),
+            sounding: Vec::new(),
+            room: Room::new(engine),
+            has_newcomers: false,
+        }
+    }
+
+    /// Starts afresh on an engine that has lost its notes, and returns them.
+    pub(super) fn clear(&mut self, engine: Capabilities) -> Vec<Note> {
+        let counters = self.counters;
+        let old = std::mem::replace(
+            self,
+            Self {
+                counters,
+                ..Self::new(engine)
+            },
+        );
+        old.sounding.into_iter().chain(old.waiting).collect()
+    }
+
+    pub(super) fn add(&mut self, note: Note) {
+        if self.waiting.len() == MOST_WAITING {
+            self.drop_first_waiting();
+        }
+        self.waiting.push_back(note);
+        self.has_newcomers = true;
+    }
+
+    /// Oldest first.
+    pub(super) fn of_channel(&mut self, channel: usize) -> impl Iterator<Item = &mut Note> {
+        let all = self.sounding.iter_mut().chain(&mut self.waiting);
+        all.filter(move |note| note.onset.channel == channel)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.waiting.is_empty() && self.sounding.is_empty()
+    }
+
+    pub(super) fn usage(&self, now: Pass) -> Usage {
+        let additive = self.sounding.iter().filter(|note| !note.voice.is_wave());
+        let tones = additive.clone().flat_map(|note| note.voice.tones());
+        Usage {
+            voices: self.sounding.len(),
+            partials: tones.filter(|tone| now < tone.ends).count(),
+            sample_voices: self.sounding.len() - additive.count(),
+        }
+    }
+
+    /// Frees what the notes that are over were using.
+    pub(super) fn reap(&mut self, now: Pass) {
+        for note in &mut self.sounding {
+            if note.voice.runs_out().is_some_and(|time| time <= now) {
+                note.voice.advance_to(Stage::Stopped);
+            }
+        }
+        for note in self
+            .sounding
+            .extract_if(.., |note| note.voice.ends() <= now)
+        {
+            self.room.give_back(&note.voice);
+            self.ended_waves.extend(wave_of(&note));
+        }
+        self.waiting.retain(|note| {
+            let is_stopped = note.voice.stage() == Stage::Stopped;
+            self.ended_waves
+                .extend(wave_of(note).filter(|_| is_stopped));
+            !is_stopped
+        });
+    }
+
+    /// When a note is next over.
+    pub(super) fn next_end(&self) -> Option<Pass> {
+        let ends = self.sounding.iter().map(|note| note.voice.ends());
+        let run_outs = self
+            .sounding
+            .iter()
+            .filter_map(|note| note.voice.runs_out());
+        ends.chain(run_outs).min()
+    }
+
+    /// The next commands that keys have called for: fast fades, then a new note, then releases.
+    pub(super) fn urgent_commands(&mut self, moment: Moment) -> Option<[Vec<Packed>; 2]> {
+        if std::mem::take(&mut self.has_newcomers) {
+            self.make_room(moment.now);
+        }
+        let alone = |commands| [commands, Vec::new()];
+        (self.due_commands(Stage::Stopped, moment).map(alone))
+            .or_else(|| self.start_next(moment))
+            .or_else(|| self.due_commands(Stage::Playing, moment).map(alone))
+    }
+
+    fn due_commands(&mut self, least: Stage, moment: Moment) -> Option<Vec<Packed>> {
+        let mut commands = Vec::new();
+        let voices = self.sounding.iter_mut().map(|note| &mut note.voice);
+        for voice in voices.filter(|voice| voice.stage() >= least && voice.is_due()) {
+            voice.due_commands(moment.after(commands.len()), &mut commands);
+            // Releases go a note at a time, so that a new note can come between them.
+            if least < Stage::Stopped && !commands.is_empty() {
+                break;
+            }
+        }
+        (!commands.is_empty()).then_some(commands)
+    }
+
+    fn start_next(&mut self, moment: Moment) -> Option<[Vec<Packed>; 2]> {
+        let grant = self.grant_first(moment.now)?;
+        let mut note = self.waiting.pop_front()?;
+        let start = moment.after(grant.places.len());
+        let commands = note.voice.start(grant, start);
+        self.sounding.push(note);
+        let partials = self.usage(moment.now).partials;
+        self.counters.peak_partials = self.counters.peak_partials.max(partials);
+        Some(commands)
+    }
+
+    /// What the first waiting note needs; `None` while others fade to make room for it.
+    fn grant_first(&mut self, now: Pass) -> Option<Grant> {
+        if let Ok(grant) = self.room.take(&self.waiting.front()?.voice) {
+            return Some(grant);
+        }
+        self.make_room(now);
+        loop {
+            let voice = &mut self.waiting.front_mut()?.voice;
+            match self.room.take(voice) {
+                Ok(grant) => return Some(grant),
+                Err(_)
+                    if self
+                        .sounding
+                        .iter()
+                        .any(|note| note.voice.stage() == Stage::Stopped) =>
+                {
+                    return None;
+                }
+                // Not even an empty engine has the claims for all its partials.
+                Err(_) if voice.thin() => {}
+                Err(_) => self.drop_first_waiting(),
+            }
+        }
+    }
+
+    /// Stops as few notes as will let the waiting ones in. A chord's victims all fade at once.
+    fn make_room(&mut self, now: Pass) {
+        let waiting = || self.waiting.iter().take(PLANNED_AHEAD);
+        let mut room = self.room.clone();
+        if waiting().all(|note| room.take(&note.voice).is_ok()) {
+            return;
+        }
+        for note in &mut self.sounding {
+            note.voice
+                .shed(now)
+                .for_each(|slot| self.room.give_back_slot(slot));
+        }
+        let mut room = self.room.clone();
+        for note in self
+            .sounding
+            .iter()
+            .filter(|note| note.voice.stage() == Stage::Stopped)
+        {
+            room.give_back(&note.voice);
+        }
+        for note in waiting() {
+            while let Err(shortage) = room.take(&note.voice) {
+                let Some(victim) = least_missed(&mut self.sounding, shortage, now) else {
+                    return;
+                };
+                self.counters.stolen += u64::from(victim.voice.loudness(now) > INAUDIBLE);
+                victim.voice.advance_to(Stage::Stopped);
+                room.give_back(&victim.voice);
+            }
+        }
+    }
+
+    fn drop_first_waiting(&mut self) {
+        self.ended_waves
+            .extend(self.waiting.pop_front().as_ref().and_then(wave_of));
+        self.counters.stolen += 1;
+    }
+
+    /// When a note is next ready to follow its controllers.
+    pub(super) fn next_refresh(&self) -> Option<Pass> {
+        self.sounding.iter().filter_map(refresh_time).min()
+    }
+
+    /// The note that has waited longest to follow its controllers.
+    pub(super) fn next_to_refresh(&mut self, now: Pass) -> Option<&mut Note> {
+        let notes = self.sounding.iter_mut();
+        let ready = notes.filter(|note| refresh_time(note).is_some_and(|time| time <= now));
+        ready.min_by_key(|note| refresh_time(note))
+    }
+}
+
+fn refresh_time(note: &Note) -> Option<Pass> {
+    match note.voice.stage() {
+        Stage::Stopped => None,
+        _ if note.voice.is_behind() => Some(0),
+        _ => note.is_stale().then_some(note.refreshed + REFRESH_PASSES),
+    }
+}
+
+fn wave_of(note: &Note) -> Option<(usize, SoundId)> {
+    Some((note.onset.channel, note.wave()?))
+}
+
+/// Of the notes that hold what is short: released ones first, then the quietest, then the oldest.
+fn least_missed(notes: &mut [Note], shortage: Shortage, now: Pass) -> Option<&mut Note> {
+    let holds_it = |note: &&mut Note| match shortage {
+        Shortage::Slots => !note.voice.is_wave(),
+        Shortage::SampleChannels => note.voice.is_wave(),
+        Shortage::Voices => true,
+    };
+    let candidates = notes.iter_mut().filter(holds_it);
+    let candidates = candidates.filter(|note| note.voice.stage() < Stage::Stopped);
+    let weighed = candidates.map(|note| {
+        let weight = if note.key_is_down {
+            KEY_DOWN_WEIGHT
+        } else {
+            1.0
+        };
+        let is_playing = note.voice.stage() == Stage::Playing;
+        // Whole decibels, so that notes of one loudness go by age.
+        let decibels = 20.0 * (weight * note.voice.loudness(now)).log10();
+        ((is_playing, decibels.round() as i32), note)
+    });
+    weighed
+        .min_by_key(|(worth, _)| *worth)
+        .map(|(_, note)| note)
+}

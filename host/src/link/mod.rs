@@ -1,0 +1,297 @@
+//! Carries commands to an engine, in order and each once, over a wire that can damage bytes.
+//!
+//! Frames go out without waiting for replies and are kept until a status acknowledges them. When
+//! the statuses show a loss, all that are kept go out again (go-back-N). A reply can take 16 ms,
+//! so there is time for few tries, and on a noisy wire each try is several copies.
+
+mod clock;
+
+use std::collections::VecDeque;
+use std::iter;
+
+use icetone_spec::clock::{BYTE_CLOCKS, PASS_CLOCKS, STATUS_PASSES, WATCHDOG_PASSES};
+use icetone_spec::command::Packed;
+use icetone_spec::frame::{self, DELIMITER, Header};
+use icetone_spec::status::{Status, StatusReader};
+
+use clock::EngineClock;
+
+/// A time or a length of time, in the engine's passes.
+pub(crate) type Pass = u64;
+
+/// How far ahead of the wire frames are written. What is written can no longer be overtaken.
+const LOOKAHEAD: Pass = 48;
+const KEEP_ALIVE: Pass = WATCHDOG_PASSES as Pass / 6;
+/// Frames kept before new work must wait. Sequence numbers allow 255.
+const WINDOW: usize = 200;
+/// Statuses that may be under way, held up by the USB bridge, and one that was being sent.
+const STATUSES_UNDER_WAY: u64 = 8;
+/// Statuses, about 3 s of them, for which a wire counts as noisy after a damaged frame.
+const NOISY_STATUSES: u64 = 1200;
+/// Copies of each frame on a noisy wire. With one byte in 1,000 damaged, all fail one time in 6,000.
+const COPIES: usize = 3;
+
+/// How the link has fared.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LinkCounters {
+    /// Bytes put on the wire.
+    pub bytes: u64,
+    /// Frames that reached the engine damaged.
+    pub damaged_frames: u64,
+    /// Statuses that came back damaged.
+    pub damaged_statuses: u64,
+    /// Frames that were sent again.
+    pub resent_frames: u64,
+    /// Sessions opened after the first, because of a reset, the watchdog or a new connection.
+    pub restarts: u64,
+    /// Passes in which a sample channel had to wait for the flash.
+    pub late_fetches: u64,
+}
+
+impl LinkCounters {
+    /// Damage in both directions.
+    pub fn errors(&self) -> u64 {
+        self.damaged_frames + self.damaged_statuses
+    }
+}
+
+#[derive(Debug)]
+struct KeptFrame {
+    wire: Vec<u8>,
+    /// The count of statuses by which it must be acknowledged; `None` until it is first sent.
+    due: Option<u64>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Link {
+    /// That of the next frame to be made.
+    header: Header,
+    /// Whether the engine has reported this session.
+    established: bool,
+    kept: VecDeque<KeptFrame>,
+    /// How many of the kept frames have been written since the last going back.
+    written: usize,
+    /// The clock at which the wire falls idle.
+    idle_clock: u64,
+    reader: StatusReader,
+    status: Status,
+    /// Statuses so far, sound or not.
+    heard: u64,
+    noisy_until: u64,
+    /// Whether a status on a noisy wire has left frames unacknowledged since the last going back.
+    has_doubts: bool,
+    clock: EngineClock,
+    counters: LinkCounters,
+}
+
+impl Link {
+    /// A link to the engine that sent `status`. The first frame will open a session.
+    pub(crate) fn new(status: Status) -> Self {
+        Self {
+            header: opening_header(status.session, status.session),
+            established: false,
+            kept: VecDeque::new(),
+            written: 0,
+            idle_clock: 0,
+            reader: StatusReader::default(),
+            status,
+            heard: 0,
+            noisy_until: 0,
+            has_doubts: false,
+            clock: EngineClock::new(),
+            counters: LinkCounters::default(),
+        }
+    }
+
+    /// Forgets every frame. The next one opens a session with the engine that sent `status`.
+    pub(crate) fn restart(&mut self, status: Status) {
+        self.header = opening_header(self.header.session, status.session);
+        self.established = false;
+        self.kept.clear();
+        self.written = 0;
+        self.idle_clock = 0;
+        self.clock = EngineClock::new();
+        self.status = status;
+        self.counters.restarts += 1;
+    }
+
+    /// Takes bytes from the engine. Returns whether it has lost the session and needs a restart.
+    pub(crate) fn receive(&mut self, bytes: &[u8]) -> bool {
+        for byte in bytes {
+            let skipped_before = self.reader.damaged();
+            if let Some(Ok(status)) = self.reader.push(*byte) {
+                self.take_status(status, self.reader.damaged() - skipped_before);
+            }
+        }
+        let oldest_due = self.kept.front().and_then(|frame| frame.due);
+        if oldest_due.is_some_and(|due| due < self.heard) {
+            self.written = 0;
+        }
+        self.established && self.status.session != self.header.session
+    }
+
+    fn take_status(&mut self, status: Status, skipped: u64) {
+        let before = std::mem::replace(&mut self.status, status);
+        self.heard += 1 + skipped;
+        self.clock.hear(1 + skipped);
+        self.counters.damaged_statuses += skipped;
+        if status.session != self.header.session {
+            return;
+        }
+        self.established = true;
+        let oldest = self.header.sequence.wrapping_sub(self.kept.len() as u8);
+        let accepted = usize::from(status.next_sequence.wrapping_sub(oldest));
+        if accepted <= self.kept.len() {
+            self.kept.drain(..accepted);
+            self.written = self.written.saturating_sub(accepted);
+        }
+        self.counters.late_fetches += u64::from(status.late.wrapping_sub(before.late));
+        let damaged = status.damaged.wrapping_sub(before.damaged);
+        if damaged > 0 {
+            // On a wire known to be noisy, another copy has most likely come through.
+            if !self.is_noisy() {
+                self.written = 0;
+            }
+            self.noisy_until = self.heard + NOISY_STATUSES;
+            self.counters.damaged_frames += u64::from(damaged);
+        }
+        self.has_doubts = self.is_noisy() && self.written > 0;
+    }
+
+    /// Frames `commands`, so that the last of them runs as early as it can.
+    ///
+    /// A command runs only after its frame's CRC, and one a pass. Frames shrink towards the end,
+    /// so that each has run by the time the next is in.
+    pub(crate) fn queue(&mut self, commands: &[Packed]) {
+        let largest = if self.is_noisy() { 4 } else { 9 };
+        let sizes = [2, 4, 6].into_iter().chain(iter::repeat(largest));
+        let mut rest = commands;
+        let frames: Vec<_> = sizes
+            .map_while(|size| {
+                let start = rest.len().saturating_sub(size.min(largest));
+                rest.split_off(start..).filter(|frame| !frame.is_empty())
+            })
+            .collect();
+        for commands in frames.into_iter().rev() {
+            self.keep(commands);
+        }
+    }
+
+    fn keep(&mut self, commands: &[Packed]) {
+        let mut wire = frame::encode(self.header, commands);
+        if self.header.opens {
+            // It ends whatever an earlier driver left half sent.
+            wire.insert(0, DELIMITER);
+        }
+        self.kept.push_back(KeptFrame { wire, due: None });
+        self.header.opens = false;
+        self.header.sequence = self.header.sequence.wrapping_add(1);
+    }
+
+    /// Appends to `wire` the frames that it can carry soon.
+    pub(crate) fn transmit(&mut self, now: Pass, wire: &mut Vec<u8>) {
+        while self.written < self.kept.len().min(WINDOW) && self.backlog(now) <= LOOKAHEAD {
+            let resent = self.kept[self.written].due.is_some();
+            let copies = if resent || self.is_noisy() { COPIES } else { 1 };
+            let start = wire.len();
+            for _ in 0..copies {
+                if copies > 1 {
+                    // Otherwise one damaged delimiter would spoil two copies.
+                    wire.push(DELIMITER);
+                }
+                wire.extend(&self.kept[self.written].wire);
+            }
+            let bytes = (wire.len() - start) as u64;
+            self.idle_clock = self.idle_clock.max(now * PASS_CLOCKS) + bytes * BYTE_CLOCKS;
+            let on_the_way = self.backlog(now).div_ceil(STATUS_PASSES) + STATUSES_UNDER_WAY;
+            self.kept[self.written].due = Some(self.heard + on_the_way);
+            self.written += 1;
+            self.counters.bytes += bytes;
+            self.counters.resent_frames += u64::from(resent);
+        }
+    }
+
+    /// Uses a wire that no note needs: to repeat doubtful frames, and to feed the watchdog.
+    pub(crate) fn tend(&mut self, now: Pass, wire: &mut Vec<u8>) {
+        let is_open = self.open_at().is_some_and(|time| time <= now);
+        let is_starved = now >= self.idle_at() + KEEP_ALIVE;
+        if is_open && self.has_doubts || is_starved && !is_open {
+            (self.written, self.has_doubts) = (0, false);
+        } else if is_starved {
+            self.keep(&[]);
+        }
+        self.transmit(now, wire);
+    }
+
+    /// When the wire will take work that must not wait; `None` until a status makes room.
+    pub(crate) fn open_at(&self) -> Option<Pass> {
+        let has_room = self.written == self.kept.len() && self.written < WINDOW;
+        has_room.then(|| self.idle_at().saturating_sub(LOOKAHEAD))
+    }
+
+    /// When the wire will take work that must never be in a note's way.
+    pub(crate) fn spare_at(&self) -> Option<Pass> {
+        let has_room = self.written == self.kept.len() && self.written < WINDOW / 2;
+        has_room.then(|| self.idle_at())
+    }
+
+    /// When [`Self::transmit`] or [`Self::tend`] next has something to write.
+    pub(crate) fn next_wake(&self) -> Pass {
+        if self.written < self.kept.len().min(WINDOW) {
+            self.idle_at().saturating_sub(LOOKAHEAD)
+        } else {
+            self.idle_at() + KEEP_ALIVE
+        }
+    }
+
+    /// Passes until the engine has all that was queued.
+    pub(crate) fn delay(&self, now: Pass) -> Pass {
+        let waiting = self.kept.range(self.written..);
+        let bytes: usize = waiting.map(|frame| frame.wire.len()).sum();
+        self.backlog(now) + (bytes as u64 * BYTE_CLOCKS).div_ceil(PASS_CLOCKS)
+    }
+
+    /// Whether the engine has acknowledged every frame.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.kept.is_empty()
+    }
+
+    pub(crate) fn engine_time(&mut self, now: Pass) -> Pass {
+        self.clock.at(now)
+    }
+
+    pub(crate) fn status(&self) -> &Status {
+        &self.status
+    }
+
+    pub(crate) fn counters(&self) -> LinkCounters {
+        self.counters
+    }
+
+    fn is_noisy(&self) -> bool {
+        self.heard < self.noisy_until
+    }
+
+    fn idle_at(&self) -> Pass {
+        self.idle_clock.div_ceil(PASS_CLOCKS)
+    }
+
+    fn backlog(&self, now: Pass) -> Pass {
+        self.idle_at().saturating_sub(now)
+    }
+}
+
+/// Opens a session that is neither the driver's last nor the engine's.
+fn opening_header(last: u8, engines: u8) -> Header {
+    let after = |session: u8| session % 127 + 1;
+    Header {
+        session: after(if after(last) == engines {
+            engines
+        } else {
+            last
+        }),
+        opens: true,
+        sequence: 0,
+    }
+}

@@ -1,0 +1,212 @@
+//! Plays a song through the driver into an engine, in the engine's own time.
+
+use std::time::Duration;
+
+use icetone_spec::clock::{OUTPUT_DELAY, TICK_PASSES};
+use icetone_spec::status::Status;
+use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, Output, Stereo};
+
+use crate::driver::{Driver, Setup, Usage};
+use crate::link::Pass;
+use crate::midi::{Event, Song};
+
+/// Passes before frame 0, in which the session opens.
+const LEAD_IN: Pass = TICK_PASSES;
+/// Passes for which the output goes on after the last note has given up its slots.
+const LEAD_OUT: Pass = TICK_PASSES + OUTPUT_DELAY as Pass;
+/// The most passes in a block.
+const BLOCK: Pass = 2048;
+/// How long notes that the song never releases go on after its end.
+const HANG: Duration = Duration::from_secs(2);
+/// Longer than any release. What still sounds then is faded.
+const LONGEST_TAIL: Duration = Duration::from_secs(120);
+
+/// What a whole rendering came to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Stereo samples.
+    pub frames: u64,
+    /// Keys struck.
+    pub notes: u64,
+    /// Notes cut short to make room for others.
+    pub stolen: u64,
+    /// The most partials at once.
+    pub peak_partials: usize,
+    /// Frames with a sample at full scale.
+    pub clipped: u64,
+    /// The largest sample's magnitude.
+    pub peak: u32,
+    /// Passes in which a sample channel had to wait for the flash.
+    pub late_fetches: u64,
+}
+
+/// A song being rendered, a block at a time and in constant memory.
+///
+/// ```
+/// use icetone_host::driver::Setup;
+/// use icetone_host::midi::{Event, Message, Song};
+/// use icetone_host::render::Rendering;
+/// use icetone_model::Model;
+/// use icetone_spec::{Capabilities, SlotCount};
+///
+/// let message = Message::NoteOn { channel: 0, key: 60, velocity: 100 };
+/// let song = Song::new(vec![Event { time: Default::default(), message }]);
+/// let slots = SlotCount::default();
+/// let mut engine = Model::offline(slots, [].into());
+/// let size = Capabilities::of_board(slots).at_rate(48_000.0);
+///
+/// let mut rendering = Rendering::new(&song, Setup::default(), &mut engine, size, None);
+/// let mut samples = Vec::new();
+/// while let Some(block) = rendering.next_block()? {
+///     samples.extend_from_slice(block);
+/// }
+/// assert_eq!(rendering.summary().frames, samples.len() as u64);
+/// # Ok::<(), icetone_spec::EngineError>(())
+/// ```
+pub struct Rendering<'a> {
+    driver: Driver,
+    engine: &'a mut dyn Engine,
+    sample_rate: f64,
+    /// Those still to come.
+    events: &'a [Event],
+    song_ends: Pass,
+    /// Where the output ends, as far as is known yet.
+    stop: Pass,
+    /// Passes that the engine has run, the lead-in included.
+    now: Pass,
+    /// Samples of the lead-in that have yet to be dropped.
+    unwanted: usize,
+    output: Output,
+    summary: Summary,
+}
+
+impl<'a> Rendering<'a> {
+    /// `engine` is just out of reset, and is run as if it had `size`'s rate. The output ends
+    /// when the song and its tails have, or at `stop`.
+    pub fn new(
+        song: &'a Song,
+        setup: Setup,
+        engine: &'a mut dyn Engine,
+        size: Capabilities,
+        stop: Option<Duration>,
+    ) -> Self {
+        let status = Status {
+            capabilities: size,
+            ..Status::at_reset(size.slots)
+        };
+        let pass = |time| pass_of(time, size.sample_rate);
+        Self {
+            driver: Driver::new(setup, status),
+            engine,
+            sample_rate: size.sample_rate,
+            events: song.events(),
+            song_ends: pass(song.length()),
+            stop: stop.map_or(Pass::MAX, pass),
+            now: 0,
+            unwanted: LEAD_IN as usize,
+            output: Output::default(),
+            summary: Summary::default(),
+        }
+    }
+
+    /// Runs the engine on, and returns the samples that it handed over; `None` after the last.
+    ///
+    /// An engine that works in batches leaves some blocks empty.
+    pub fn next_block(&mut self) -> Result<Option<&[Stereo]>, EngineError> {
+        if self.now >= self.stop {
+            return Ok(None);
+        }
+        self.output.samples.clear();
+        let block_ends = self.now + BLOCK;
+        while self.now < block_ends.min(self.stop) {
+            let next = self.drive().min(block_ends).min(self.stop);
+            self.engine
+                .advance((next - self.now) as usize, &mut self.output)?;
+            self.driver.receive(&self.output.replies);
+            self.output.replies.clear();
+            self.now = next;
+        }
+        if self.now >= self.stop {
+            self.engine.flush(&mut self.output);
+        }
+        let dropped = self.unwanted.min(self.output.samples.len());
+        self.unwanted -= dropped;
+        let samples = &self.output.samples[dropped..];
+        self.summary.count(samples);
+        Ok(Some(samples))
+    }
+
+    /// How far into the song the engine has run.
+    pub fn position(&self) -> Duration {
+        Duration::from_secs_f64(self.now.saturating_sub(LEAD_IN) as f64 / self.sample_rate)
+    }
+
+    /// What is sounding at [`Self::position`].
+    pub fn usage(&self) -> Usage {
+        self.driver.usage()
+    }
+
+    /// The totals so far.
+    pub fn summary(&self) -> Summary {
+        let notes = self.driver.note_counters();
+        Summary {
+            notes: notes.struck,
+            stolen: notes.stolen,
+            peak_partials: notes.peak_partials,
+            late_fetches: self.driver.link_counters().late_fetches,
+            ..self.summary
+        }
+    }
+
+    /// Sends what is due, and returns when to do so next.
+    fn drive(&mut self) -> Pass {
+        let rate = self.sample_rate;
+        let time = Duration::from_secs_f64(self.now as f64 / rate);
+        while let Some((event, rest)) = self.events.split_first()
+            && pass_of(event.time, rate) <= self.now
+        {
+            self.driver.play(time, &event.message);
+            self.events = rest;
+        }
+        let after_song = |span: Duration| self.song_ends + (span.as_secs_f64() * rate) as Pass;
+        let (releases, fades) = (after_song(HANG), after_song(HANG + LONGEST_TAIL));
+        if self.now == releases {
+            self.driver.release_all(time);
+        } else if self.now == fades {
+            self.driver.stop_all(time);
+        }
+        self.engine.send(&self.driver.poll(time));
+
+        if self.events.is_empty() && self.driver.is_silent() {
+            let last_sound = if self.summary().notes > 0 {
+                self.now + LEAD_OUT
+            } else {
+                self.now + 1
+            };
+            self.stop = self.stop.min(last_sound.max(self.song_ends));
+        }
+        let event = self.events.first().map(|event| pass_of(event.time, rate));
+        let wake = (self.driver.next_wake().as_secs_f64() * rate).round() as Pass;
+        let later = [releases, fades]
+            .into_iter()
+            .chain(event)
+            .filter(|time| *time > self.now);
+        later.fold(wake, Pass::min)
+    }
+}
+
+impl Summary {
+    fn count(&mut self, samples: &[Stereo]) {
+        self.frames += samples.len() as u64;
+        for [left, right] in samples {
+            let peak = left.unsigned_abs().max(right.unsigned_abs());
+            self.peak = self.peak.max(peak);
+            self.clipped += u64::from(peak >= FULL_SCALE as u32 - 1);
+        }
+    }
+}
+
+fn pass_of(time: Duration, sample_rate: f64) -> Pass {
+    LEAD_IN.saturating_add((time.as_secs_f64() * sample_rate).round() as Pass)
+}
