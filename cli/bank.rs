@@ -23,6 +23,9 @@ pub struct Arguments {
     /// The bank to write; without it, only the summary is printed
     #[arg(short, long, value_name = "OUT.bank")]
     output: Option<PathBuf>,
+    /// Find a loop for each wave that has none, and drop what follows it
+    #[arg(long = "loop")]
+    add_loops: bool,
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
@@ -58,7 +61,10 @@ struct Wave<'a> {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let options = Options::default();
+    let options = Options {
+        add_loops: arguments.add_loops,
+        ..Options::default()
+    };
     let bar = report::progress("packing", PROGRESS_STEPS);
     let show = |share: f64| bar.set_position((share * PROGRESS_STEPS as f64) as u64);
     let built = bank::build_with_progress(&arguments.instruments, &options, show)?;

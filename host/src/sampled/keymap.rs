@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use icetone_spec::SAMPLE_VOICES;
+
 use super::sounds::{QUICKEST_FADE, Sounds};
 use super::voicing::{Circumstances, fall};
 use super::{Press, SoundId};
 use crate::bank::{Bank, Condition, Keymap, Kind, Off, Region, Trigger};
 use crate::patch::Controllers;
 use crate::units::Seconds;
-use icetone_spec::SAMPLE_VOICES;
 
 /// A key whose note has not been released.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +30,8 @@ struct Playing {
     off: [Seconds; 2],
     /// `None` if it plays on after its key.
     release: Option<[Seconds; 2]>,
+    /// A key-up started it.
+    after_key: bool,
     stopped: bool,
 }
 
@@ -145,6 +148,7 @@ impl Keyboard {
                     Off::Fade(_) => QUICKEST_FADE,
                 },
                 release: (!region.one_shot && !after_key).then_some(release),
+                after_key,
                 stopped: false,
             });
         }
@@ -204,7 +208,8 @@ impl Keyboard {
             Condition::KeyUp(key) => !is_down(key),
             Condition::PreviousKey(key) => self.previous_key == Some(key),
             Condition::StillSounding => self.playing.iter().any(|playing| {
-                playing.key == press.strike.key && sounds.is_sounding(playing.sound)
+                let is_note = playing.key == press.strike.key && !playing.after_key;
+                is_note && sounds.is_sounding(playing.sound)
             }),
         }
     }

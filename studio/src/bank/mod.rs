@@ -5,6 +5,8 @@ mod layout;
 mod loss;
 mod rates;
 mod resample;
+#[cfg(test)]
+pub(crate) mod scratch;
 mod seam;
 mod shelf;
 mod stored;

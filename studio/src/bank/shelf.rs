@@ -18,7 +18,7 @@ const MOST_MINUTES: f64 = 20.0;
 const MOST_FRAMES: usize = 1 << 27;
 
 /// A wave whose streams are still to be made.
-pub(super) struct Wanted {
+pub(crate) struct Wanted {
     /// Its place in the directory.
     pub index: usize,
     pub take: Take,
@@ -30,14 +30,15 @@ pub(super) struct Wanted {
 pub(crate) struct Source {
     pub name: String,
     pub recording: Recording,
-    path: PathBuf,
+    /// What tells it from all others.
+    pub path: PathBuf,
 }
 
 #[derive(Default)]
 pub(crate) struct Shelf {
     pub directory: Directory,
     pub warnings: Vec<String>,
-    pub(super) wanted: Vec<Wanted>,
+    pub wanted: Vec<Wanted>,
     sources: HashMap<PathBuf, Rc<Source>>,
     /// By file: the cuts made of it, and their places in `wanted`.
     cuts: HashMap<PathBuf, Vec<(Cut, usize)>>,

@@ -1,6 +1,7 @@
 //! Reads SFZ instruments. `docs/samples.md` lists the opcodes that are played.
 
 mod opcodes;
+mod oscillators;
 mod paths;
 mod playback;
 mod selection;
@@ -11,6 +12,7 @@ mod voicing;
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::rc::Rc;
 
 use icetone_host::bank::{Keymap, Region};
 
@@ -170,8 +172,10 @@ impl Reader<'_> {
         let source = match &sample {
             Some(sample) if sample.value == "*silence" || playback.is_silent() => None,
             Some(sample) if sample.value.starts_with('*') => {
-                self.unplayed.insert(format!("sample={}", sample.value));
-                None
+                let source = oscillators::source(&sample.value);
+                let unknown = source.is_none().then(|| format!("sample={}", sample.value));
+                self.unplayed.extend(unknown);
+                source.map(Rc::new)
             }
             Some(sample) => {
                 let path = find_file(self.folder, &sample.value);
@@ -208,11 +212,11 @@ impl Reader<'_> {
         if self.regions == 0 {
             return Err(file.error("it has no `<region>`; add one, as in `<region> sample=a.wav`"));
         } else if self.keymap.regions.iter().all(|each| each.wave.is_none()) {
-            return Err(file.error(format!(
-                "no key plays a sample in any of its regions; check their `sample`, `offset` and \
-                 ranges{}",
-                unplayed.map_or(String::new(), |list| format!(" ({list})"))
-            )));
+            let cause = "no key plays a sample; check each region's `sample`, `offset` and ranges";
+            match unplayed {
+                Some(_) => self.shelf.warnings.push(file.message(cause)),
+                None => return Err(file.error(cause)),
+            }
         }
         let more = self.warnings.checked_sub(MOST_WARNINGS + 1);
         let more = more.map(|more| format!("{} more lines have such faults", more + 1));
