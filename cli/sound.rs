@@ -12,6 +12,7 @@ use icetone_host::files::has_extension;
 use icetone_host::patch::Patch;
 use icetone_host::tuning::Tuning;
 use icetone_host::units::{Decibels, Hertz};
+use icetone_studio::bank::{Built, Options, build_with_progress, holds_samples};
 
 use crate::report;
 
@@ -81,14 +82,25 @@ impl Assignment {
 
 impl SoundArguments {
     /// Reads every file that the flags name, and prints their warnings.
-    pub fn load(&self, _sample_rate: f64) -> anyhow::Result<Setup> {
+    pub fn load(&self, sample_rate: f64) -> anyhow::Result<Setup> {
         let mut setup = Setup {
             tuning: Tuning::load(self.scl.as_deref(), self.kbm.as_deref(), self.a4.map(Hertz))?,
             gain: Decibels(self.gain),
             ..Setup::default()
         };
-        for sound in self.sounds() {
-            let instrument = load_patch(sound)?;
+        let sounds = self.sounds();
+        let sampled = sounds.iter().filter(|sound| holds_samples(sound));
+        let sampled: Vec<PathBuf> = sampled.map(PathBuf::from).collect();
+        let mut ranges = Vec::new();
+        if !sampled.is_empty() {
+            let built = build_bank(&sampled, sample_rate)?;
+            (setup.bank, ranges) = (Some(built.bank.into()), built.instruments);
+        }
+        for sound in sounds {
+            let instrument = match sampled.iter().position(|path| path == sound) {
+                Some(index) => Instrument::Sampled(ranges[index].clone()),
+                None => load_patch(sound)?,
+            };
             let channels = self.channels_of(sound);
             if channels.is_empty() {
                 report::warn(format_args!(
@@ -122,6 +134,19 @@ impl SoundArguments {
         let plays_it = |channel: &usize| chosen(*channel).is_some_and(|flag| flag.sound == sound);
         (0..CHANNELS).filter(plays_it).collect()
     }
+}
+
+fn build_bank(paths: &[PathBuf], sample_rate: f64) -> anyhow::Result<Built> {
+    const STEPS: u64 = 1000;
+    let mut options = Options::default();
+    // For any faster engine, the board included, this is the bank that `icetone bank` makes.
+    options.sample_rate = options.sample_rate.min(sample_rate);
+    let progress = report::progress("loading samples", STEPS);
+    let show = |share: f64| progress.set_position((share * STEPS as f64) as u64);
+    let built = build_with_progress(paths, &options, show)?;
+    drop(progress);
+    built.warnings.iter().for_each(report::warn);
+    Ok(built)
 }
 
 /// A factory sound or an additive patch file. Prints its warnings.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use icetone_spec::clock::{OUTPUT_DELAY, TICK_PASSES};
+use icetone_spec::clock::TICK_PASSES;
 use icetone_spec::status::Status;
 use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, Output, Stereo};
 
@@ -12,8 +12,8 @@ use crate::midi::{Event, Song};
 
 /// Passes before frame 0, in which the session opens.
 const LEAD_IN: Pass = TICK_PASSES;
-/// Passes for which the output goes on after the last note has given up its slots.
-const LEAD_OUT: Pass = TICK_PASSES + OUTPUT_DELAY as Pass;
+/// Passes that the last of a fast fade takes, after its note has given up its slots.
+const LEAD_OUT: Pass = 64;
 /// The most passes in a block.
 const BLOCK: Pass = 2048;
 /// How long notes that the song never releases go on after its end.
@@ -71,6 +71,8 @@ pub struct Rendering<'a> {
     /// Those still to come.
     events: &'a [Event],
     song_ends: Pass,
+    /// `None` while a note sounds.
+    silent_from: Option<Pass>,
     /// Where the output ends, as far as is known yet.
     stop: Pass,
     /// Passes that the engine has run, the lead-in included.
@@ -102,6 +104,7 @@ impl<'a> Rendering<'a> {
             sample_rate: size.sample_rate,
             events: song.events(),
             song_ends: pass(song.length()),
+            silent_from: Some(0),
             stop: stop.map_or(Pass::MAX, pass),
             now: 0,
             unwanted: LEAD_IN as usize,
@@ -178,13 +181,10 @@ impl<'a> Rendering<'a> {
         }
         self.engine.send(&self.driver.poll(time));
 
-        if self.events.is_empty() && self.driver.is_silent() {
-            let last_sound = if self.summary().notes > 0 {
-                self.now + LEAD_OUT
-            } else {
-                self.now + 1
-            };
-            self.stop = self.stop.min(last_sound.max(self.song_ends));
+        let is_silent = self.driver.is_silent();
+        self.silent_from = is_silent.then(|| self.silent_from.unwrap_or(self.now + LEAD_OUT));
+        if let Some(silent_from) = self.silent_from.filter(|_| self.events.is_empty()) {
+            self.stop = self.stop.min(silent_from.max(self.song_ends));
         }
         let event = self.events.first().map(|event| pass_of(event.time, rate));
         let wake = (self.driver.next_wake().as_secs_f64() * rate).round() as Pass;

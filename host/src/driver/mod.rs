@@ -27,7 +27,6 @@
 //! ```
 
 mod channel;
-mod keyboard;
 mod motion;
 mod note;
 mod notes;
@@ -36,7 +35,10 @@ mod performer;
 mod room;
 mod setup;
 mod slots;
+mod stealing;
 mod system;
+#[cfg(test)]
+mod tests;
 mod tone;
 mod voice;
 mod voicing;
@@ -112,8 +114,7 @@ impl Driver {
     /// Ends every note with a fast fade.
     pub fn stop_all(&mut self, now: Duration) {
         let now = self.set_time(now);
-        self.performer
-            .each_part(now, |part, context| part.cut(context.notes));
+        self.performer.each_part(now, Part::cut);
     }
 
     /// Changes what a channel, counted from 0, plays from its next note on.

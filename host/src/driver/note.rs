@@ -146,6 +146,10 @@ impl Note {
         self.voice.stage() == Stage::Playing && !self.sound.one_shot && !self.voice.is_wave()
     }
 
+    pub(super) fn is_stopped(&self) -> bool {
+        self.voice.stage() == Stage::Stopped
+    }
+
     pub(super) fn choke_group(&self) -> Option<u8> {
         self.sound.choke
     }

@@ -9,7 +9,8 @@ use icetone_spec::Capabilities;
 use icetone_spec::command::Packed;
 
 use super::note::Note;
-use super::room::{Grant, Room, Shortage};
+use super::room::{Grant, Room};
+use super::stealing;
 use super::voice::Stage;
 use crate::link::Pass;
 use crate::sampled::SoundId;
@@ -20,10 +21,6 @@ const MOST_WAITING: usize = 256;
 const PLANNED_AHEAD: usize = 16;
 /// A note follows its controllers at most this often: 5 ms, the time that gains are smoothed over.
 const REFRESH_PASSES: Pass = 256;
-/// A note under a finger must be this much quieter than one that only rings, to be taken first.
-const KEY_DOWN_WEIGHT: f64 = 4.0;
-/// Cutting a tail below this, -80 dBFS, does not count as stealing.
-const INAUDIBLE: f64 = 1e-4;
 
 /// How the notes have fared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -115,6 +112,10 @@ impl Notes {
         all.filter(move |note| note.onset.channel == channel)
     }
 
+    pub(super) fn of_key(&mut self, channel: usize, key: u8) -> impl Iterator<Item = &mut Note> {
+        self.of_channel(channel).filter(move |note| note.key == key)
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.waiting.is_empty() && self.sounding.is_empty()
     }
@@ -143,12 +144,9 @@ impl Notes {
             self.room.give_back(&note.voice);
             self.ended_waves.extend(wave_of(&note));
         }
-        self.waiting.retain(|note| {
-            let is_stopped = note.voice.stage() == Stage::Stopped;
-            self.ended_waves
-                .extend(wave_of(note).filter(|_| is_stopped));
-            !is_stopped
-        });
+        let stopped = self.waiting.iter().filter(|note| note.is_stopped());
+        self.ended_waves.extend(stopped.filter_map(wave_of));
+        self.waiting.retain(|note| !note.is_stopped());
     }
 
     /// When a note is next over.
@@ -186,6 +184,8 @@ impl Notes {
     }
 
     fn start_next(&mut self, moment: Moment) -> Option<[Vec<Packed>; 2]> {
+        self.waiting.front()?;
+        self.reap(moment.now);
         let grant = self.grant_first(moment.now)?;
         let mut note = self.waiting.pop_front()?;
         let start = moment.after(grant.places.len());
@@ -202,18 +202,12 @@ impl Notes {
             return Some(grant);
         }
         self.make_room(now);
+        let is_fading = self.sounding.iter().any(Note::is_stopped);
         loop {
             let voice = &mut self.waiting.front_mut()?.voice;
             match self.room.take(voice) {
                 Ok(grant) => return Some(grant),
-                Err(_)
-                    if self
-                        .sounding
-                        .iter()
-                        .any(|note| note.voice.stage() == Stage::Stopped) =>
-                {
-                    return None;
-                }
+                Err(_) if is_fading => return None,
                 // Not even an empty engine has the claims for all its partials.
                 Err(_) if voice.thin() => {}
                 Err(_) => self.drop_first_waiting(),
@@ -221,36 +215,11 @@ impl Notes {
         }
     }
 
-    /// Stops as few notes as will let the waiting ones in. A chord's victims all fade at once.
     fn make_room(&mut self, now: Pass) {
-        let waiting = || self.waiting.iter().take(PLANNED_AHEAD);
-        let mut room = self.room.clone();
-        if waiting().all(|note| room.take(&note.voice).is_ok()) {
-            return;
-        }
-        for note in &mut self.sounding {
-            note.voice
-                .shed(now)
-                .for_each(|slot| self.room.give_back_slot(slot));
-        }
-        let mut room = self.room.clone();
-        for note in self
-            .sounding
-            .iter()
-            .filter(|note| note.voice.stage() == Stage::Stopped)
-        {
-            room.give_back(&note.voice);
-        }
-        for note in waiting() {
-            while let Err(shortage) = room.take(&note.voice) {
-                let Some(victim) = least_missed(&mut self.sounding, shortage, now) else {
-                    return;
-                };
-                self.counters.stolen += u64::from(victim.voice.loudness(now) > INAUDIBLE);
-                victim.voice.advance_to(Stage::Stopped);
-                room.give_back(&victim.voice);
-            }
-        }
+        let waiting = self.waiting.iter().take(PLANNED_AHEAD);
+        let waiting: Vec<_> = waiting.map(|note| &note.voice).collect();
+        self.counters.stolen +=
+            stealing::make_room(&mut self.room, &mut self.sounding, &waiting, now);
     }
 
     fn drop_first_waiting(&mut self) {
@@ -282,29 +251,4 @@ fn refresh_time(note: &Note) -> Option<Pass> {
 
 fn wave_of(note: &Note) -> Option<(usize, SoundId)> {
     Some((note.onset.channel, note.wave()?))
-}
-
-/// Of the notes that hold what is short: released ones first, then the quietest, then the oldest.
-fn least_missed(notes: &mut [Note], shortage: Shortage, now: Pass) -> Option<&mut Note> {
-    let holds_it = |note: &&mut Note| match shortage {
-        Shortage::Slots => !note.voice.is_wave(),
-        Shortage::SampleChannels => note.voice.is_wave(),
-        Shortage::Voices => true,
-    };
-    let candidates = notes.iter_mut().filter(holds_it);
-    let candidates = candidates.filter(|note| note.voice.stage() < Stage::Stopped);
-    let weighed = candidates.map(|note| {
-        let weight = if note.key_is_down {
-            KEY_DOWN_WEIGHT
-        } else {
-            1.0
-        };
-        let is_playing = note.voice.stage() == Stage::Playing;
-        // Whole decibels, so that notes of one loudness go by age.
-        let decibels = 20.0 * (weight * note.voice.loudness(now)).log10();
-        ((is_playing, decibels.round() as i32), note)
-    });
-    weighed
-        .min_by_key(|(worth, _)| *worth)
-        .map(|(_, note)| note)
 }

@@ -48,9 +48,7 @@ impl Performer {
             Message::NoteOn { key, .. } | Message::NoteOff { key, .. } => {
                 part.key_up(key & 127, &mut context)
             }
-            Message::KeyPressure { key, pressure, .. } => {
-                part.press_harder(key, pressure, context.notes)
-            }
+            Message::KeyPressure { key, pressure, .. } => part.lean_on(key, pressure, &mut context),
             Message::Control {
                 controller, value, ..
             } => part.control(controller & 127, value & 127, &mut context),
@@ -81,7 +79,7 @@ impl Performer {
             Some(System::Drums { channel, on }) => self.parts[channel].channel.set_drums(on),
             None => {
                 if self.setup.tuning.apply_sysex(body) == Some(Retune::Now) {
-                    self.each_part(now, |part, context| part.retune(context));
+                    self.each_part(now, Part::retune);
                 }
             }
         }

@@ -9,8 +9,9 @@ use crate::link::Pass;
 use crate::patch::{Envelope, Partial};
 use crate::units::Seconds;
 
-/// The fastest fade that does not click: an S-curve that is 60 dB down in 3 ms.
-pub(super) const FAST_FADE: [Seconds; 2] = [Seconds(0.0013); 2];
+/// Stands for a decay or release of 0: an S-curve that is 60 dB down in 5 ms. A phase is a whole
+/// number of passes long, so the two meet without a corner.
+const QUICKEST_FADE: Segment = Segment(Rate(448), Rate(448));
 /// A stop moves by a plain exponential, because an S-curve would begin again at every step.
 const STOP_MOVE: [Seconds; 2] = [Seconds(0.0), Seconds(0.035)];
 /// An attack hands over to the decay this many octaves from its peak.
@@ -23,8 +24,10 @@ fn segment([first, second]: [Seconds; 2], sample_rate: f64) -> Segment {
 
 /// The rates of a decay or a release, which unlike an attack never jump.
 pub(super) fn fade(times: [Seconds; 2], sample_rate: f64) -> Segment {
-    let jumps = times.iter().all(|time| time.0 <= 0.0);
-    segment(if jumps { FAST_FADE } else { times }, sample_rate)
+    match segment(times, sample_rate) {
+        Segment(Rate::SKIP, Rate::SKIP) => QUICKEST_FADE,
+        rates => rates,
+    }
 }
 
 /// A decay or a ramp under way.

@@ -1,18 +1,22 @@
 //! A note as the engine has it: the commands that start, change and end it.
 
 use icetone_spec::command::{Command, Packed, Ramp};
-use icetone_spec::envelope::{Level, Segment};
+use icetone_spec::envelope::{Level, Rate, Segment};
 use icetone_spec::stream::RING_WORDS;
 
 use super::motion::Motion;
 use super::room::Grant;
-use super::tone::{FAST_FADE, Tone, fade};
+use super::tone::{Tone, fade};
 use crate::link::Pass;
 use crate::patch::Partial;
-use crate::units::Seconds;
+use crate::units::{Decibels, Seconds};
 
-/// A fast fade gives up its slots this far down, 60 dB.
+/// The S-curve that stops a note: 60 dB down in 2.7 ms, so that the next waits less than 5 ms.
+const FAST_FADE: Segment = Segment(Rate(480), Rate(480));
+/// A fast fade gives up its slots this far down.
 const FADED_OCTAVES: f64 = 10.0;
+/// A note whose slots together are below this amplitude needs no fade, and keeps no other waiting.
+const FADED: f64 = 1e-3;
 
 /// A wave on a sample channel.
 #[derive(Clone, Copy, Debug)]
@@ -93,14 +97,14 @@ impl Voice {
         (self.stage < Stage::Stopped).then_some(from.saturating_add(passes))
     }
 
-    /// Its amplitude on the louder side, where 1 is full scale.
-    pub(super) fn loudness(&self, now: Pass) -> f64 {
+    /// Its level on the louder side, against full scale.
+    pub(super) fn loudness(&self, now: Pass) -> Decibels {
         let power: f64 = self
             .tones
             .iter()
             .map(|tone| tone.amplitude(now).powi(2))
             .sum();
-        power.sqrt() * self.motion.loudest_gain()
+        Decibels::of_amplitude(power.sqrt() * self.motion.loudest_gain())
     }
 
     /// Gives up its quietest tone before it starts. Returns whether any is left.
@@ -240,29 +244,28 @@ impl Voice {
     }
 
     fn end(&mut self, now: Pass, commands: &mut Vec<Packed>) {
-        let fast = fade(FAST_FADE, self.motion.scale.sample_rate);
-        let stops = self.stage == Stage::Stopped;
-        let rates_of = |tone: &Tone| -> Segment { if stops { fast } else { tone.release } };
+        let amplitude: f64 = self.tones.iter().map(|tone| tone.amplitude(now)).sum();
+        let stop = match self.stage {
+            Stage::Stopped if amplitude < FADED => Some((Segment(Rate::SKIP, Rate::SKIP), 0)),
+            Stage::Stopped => Some((FAST_FADE, now + FAST_FADE.passes_to(FADED_OCTAVES) as Pass)),
+            _ => None,
+        };
+        let rates_of = |tone: &Tone| stop.map_or(tone.release, |(rates, _)| rates);
         let shares_ramp = |a: &Tone, b: &Tone| a.slot + 1 == b.slot && rates_of(a) == rates_of(b);
         for run in self.tones.chunk_by_mut(shares_ramp) {
-            let (first, last, rates) = (run[0].slot, run[run.len() - 1].slot, rates_of(&run[0]));
+            let ramp = Ramp {
+                first: run[0].slot,
+                last: run[run.len() - 1].slot,
+                target: Level::SILENT,
+                rates: rates_of(&run[0]),
+            };
             if run.iter().any(|tone| now < tone.ends) {
-                commands.push(
-                    Command::Ramp(Ramp {
-                        first,
-                        last,
-                        target: Level::SILENT,
-                        rates,
-                    })
-                    .into(),
-                );
+                commands.push(Command::Ramp(ramp).into());
             }
-            run.iter_mut().for_each(|tone| tone.end(rates, now));
+            run.iter_mut().for_each(|tone| tone.end(ramp.rates, now));
         }
         self.update_end();
-        if stops {
-            self.ends = self.ends.min(now + fast.passes_to(FADED_OCTAVES) as Pass);
-        }
+        self.ends = stop.map_or(self.ends, |(_, faded)| self.ends.min(faded));
     }
 
     fn update_end(&mut self) {
