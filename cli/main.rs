@@ -2,6 +2,8 @@
 
 mod bank;
 mod engine;
+mod looping;
+mod recording;
 mod render;
 pub mod report;
 mod sound;
@@ -28,6 +30,7 @@ enum Command {
     VirtualBoard(virtual_board::Arguments),
     /// Pack SFZ, WAV and phrase files into an image for the flash
     Bank(bank::Arguments),
+    Loop(looping::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  icetone completions bash > ~/.local/share/bash-completion/completions/icetone"
@@ -44,6 +47,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Bank(arguments) => bank::run(arguments),
+        Command::Loop(arguments) => looping::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "icetone", &mut script);

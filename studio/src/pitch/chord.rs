@@ -1,0 +1,81 @@
+//! Tells a chord from one note with odd partials.
+
+use icetone_host::units::Hertz;
+
+use super::peaks::Peak;
+use super::series::{Series, share};
+use crate::signal::{best, cents};
+
+/// The keys that sound, if they are several. `single` is the best reading as one note.
+pub(super) fn keys(salient: &[Peak], single: Option<Series>) -> Option<Vec<f64>> {
+    if single.is_some_and(|series| is_one_note(series, salient)) {
+        return None;
+    }
+    let roots = rich_notes(salient).or_else(|| plain_notes(salient))?;
+    Some(roots.into_iter().map(|root| Hertz(root).key()).collect())
+}
+
+/// A chord's notes are harmonics of a lower one, but that does not sound, nor do all between.
+fn is_one_note(series: Series, salient: &[Peak]) -> bool {
+    let audible = salient.iter().filter(|peak| peak.amplitude > 0.015);
+    let present = series.present(&audible.copied().collect::<Vec<_>>());
+    let unbroken = (1..6).any(|first| present >> first & 0x3f == 0x3f);
+    // A run of harmonics from the second or third is a note without its fundamental.
+    let is_run = |first: u32| {
+        let run = present >> first;
+        run << first == present && run & 3 == 3 && (run + 1).is_power_of_two()
+    };
+    let exact = series.explains(salient);
+    (exact > 0.85 && present & 0b10 != 0)
+        || (exact > 0.7 && unbroken)
+        || (exact > 0.99 && (2..=3).any(is_run))
+}
+
+/// Notes that each bring harmonics of their own.
+fn rich_notes(salient: &[Peak]) -> Option<Vec<f64>> {
+    let mut notes: Vec<Series> = Vec::new();
+    let explained = |notes: &[Series], peak: &Peak| notes.iter().any(|n| n.number(peak).is_some());
+    for root in salient.iter().filter(|peak| peak.amplitude > 0.12) {
+        // In an ensemble a harmonic can stray far enough to look like a note of its own.
+        let strays =
+            |note: &Series| cents(root.hertz / note.partial(note.nearest(root.hertz))).abs() < 55.0;
+        if notes.iter().any(strays) {
+            continue;
+        }
+        let left = salient
+            .iter()
+            .filter(|peak| peak.amplitude > 0.03 && !explained(&notes, peak));
+        let left: Vec<Peak> = left.copied().collect();
+        let strings = Series::through(root.hertz, 1).filter(|series| series.stiffness < 2e-3);
+        let note = best(strings, |series| series.explains(salient))?;
+        let low = (note.present(salient) & 0b11_1110).count_ones();
+        if low >= 3 && note.present(&left).count_ones() >= 2 {
+            notes.push(note);
+        }
+    }
+    let covered = share(salient, |peak| explained(&notes, peak));
+    let roots = notes.iter().map(|note| note.fundamental);
+    (notes.len() >= 2 && covered > 0.75).then(|| roots.collect())
+}
+
+/// A few near sines of like strength, whole semitones apart.
+fn plain_notes(salient: &[Peak]) -> Option<Vec<f64>> {
+    let strong = |peak: &Peak| peak.amplitude > 0.3;
+    let roots: Vec<f64> = salient
+        .iter()
+        .filter(|peak| strong(peak))
+        .map(|peak| peak.hertz)
+        .collect();
+    let on_a_key = |hertz: &f64| {
+        let interval = cents(hertz / roots[0]);
+        interval < 1700.0 && (interval - 100.0 * (interval / 100.0).round()).abs() < 17.0
+    };
+    let is_overtone = |peak: &Peak, root: &f64| Series::harmonic(*root).number(peak).is_some();
+    let is_explained = |peak: &Peak| roots.iter().any(|root| is_overtone(peak, root));
+    let apart = |peak: &Peak| strong(peak) && !is_overtone(peak, &roots[0]);
+    let is_chord = roots.len() <= 5
+        && roots.iter().all(on_a_key)
+        && salient.iter().any(apart)
+        && share(salient, is_explained) > 0.95;
+    is_chord.then_some(roots)
+}

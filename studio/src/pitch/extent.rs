@@ -1,0 +1,92 @@
+//! When a note starts, is let go, and has died away.
+
+use crate::signal::{Wave, amplitude, best, highest, lowest, mean, median};
+
+const STEP: f64 = 0.005;
+/// Long enough to smooth over a period of a bass note.
+const WINDOW: f64 = 0.04;
+/// Dither on 16 bits lies below this.
+pub(crate) const SILENT_DB: f64 = -84.0;
+/// No more of a note than this many seconds is studied.
+const LONGEST: f64 = 30.0;
+
+/// Times in seconds from the recording's start.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extent {
+    pub onset: f64,
+    /// Where the release begins; the end, if the recording has none.
+    pub key_up: f64,
+    pub end: f64,
+    /// How fast the release falls, in dB a second.
+    pub release: Option<f64>,
+}
+
+impl Extent {
+    /// `None` for silence.
+    pub fn of(wave: Wave) -> Option<Self> {
+        let levels = wave.levels(STEP, WINDOW);
+        let top = highest(levels.iter().copied());
+        if top < SILENT_DB {
+            return None;
+        }
+        let loud = levels.iter().position(|level| *level > top - 15.0)?;
+        let levels = &levels[..levels.len().min(loud + (LONGEST / STEP) as usize)];
+        let quiet = noise(&levels[..loud], top).max(top - 50.0);
+        let first = levels[..loud].iter().rposition(|level| *level < quiet);
+        let onset = onset(wave, first.unwrap_or(0) as f64 * STEP, quiet);
+        let quiet = noise(&levels[loud..], top).max(top - 70.0);
+        let last = levels.iter().rposition(|level| *level >= quiet)?;
+        let end = wave.seconds().min((last + 1) as f64 * STEP).max(onset);
+        let release = release(&levels[loud..=last]);
+        let key_up = release.map(|(index, _)| (loud + index) as f64 * STEP);
+        Some(Self {
+            onset,
+            key_up: key_up.unwrap_or(end),
+            end,
+            release: release.map(|(_, slope)| slope),
+        })
+    }
+}
+
+/// A level just above the room's noise, if the levels rest on such a floor for a while.
+fn noise(levels: &[f64], top: f64) -> f64 {
+    let floor = lowest(levels.iter().copied());
+    let resting = levels.iter().filter(|level| **level < floor + 3.0).count();
+    if floor < top - 30.0 && resting as f64 * STEP > 0.1 {
+        floor + 5.0
+    } else {
+        f64::NEG_INFINITY
+    }
+}
+
+/// The first sample from `time` on that stands out of a sound at the `quiet` level.
+fn onset(wave: Wave, time: f64, quiet: f64) -> f64 {
+    let offset = mean(wave.samples.iter().map(|x| f64::from(*x)));
+    let part = wave.during(time..time + WINDOW).samples;
+    let rest = part.first().map_or(0.0, |x| f64::from(*x));
+    let threshold = 2.0 * amplitude(quiet);
+    let stands_out = |x: f64| {
+        [0.0, offset, rest]
+            .iter()
+            .all(|zero| (x - zero).abs() > threshold)
+    };
+    let first = part.iter().position(|x| stands_out(f64::from(*x)));
+    time + first.unwrap_or(0) as f64 / wave.rate
+}
+
+/// The knee after which the level falls much faster than before, and that fall in dB a second.
+fn release(levels: &[f64]) -> Option<(usize, f64)> {
+    const SPAN: usize = 20;
+    let falls = levels[..levels.len() * 3 / 5].windows(SPAN + 1);
+    let usual = median(falls.map(|span| (span[0] - span[SPAN]) / SPAN as f64))?;
+    // Tilted by more than the note's own decay, the curve is highest at the knee.
+    let tilt = (2.5 * usual).max(15.0 * STEP);
+    let knee = best(0..levels.len(), |n| levels[*n] + tilt * *n as f64)?;
+    let tail = &levels[knee..];
+    let depth = (tail[0] - lowest(tail.iter().copied())).min(36.0);
+    let fallen = |by: f64| tail.iter().position(|level| *level <= tail[0] - by + 1e-9);
+    let (upper, lower) = (fallen(depth / 4.0)?, fallen(depth)?);
+    // A fall that outlasts what came before it is the note's own decay.
+    let is_release = depth > 8.0 && lower < knee && knee > SPAN;
+    is_release.then(|| (knee, 0.75 * depth / ((lower - upper).max(1) as f64 * STEP)))
+}

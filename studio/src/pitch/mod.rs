@@ -1,0 +1,132 @@
+//! Finds the pitch of a recorded note.
+//!
+//! Autocorrelation follows the pitch through time, and the wave is resampled to hold it still.
+//! The octave is then decided on the spectrum's peaks, by the harmonic series that explains them.
+
+mod chord;
+mod contour;
+mod extent;
+mod peaks;
+mod series;
+#[cfg(test)]
+mod tests;
+pub(crate) mod track;
+
+use icetone_host::units::Hertz;
+
+use crate::signal::{Wave, best};
+pub(crate) use contour::Vibrato;
+pub(crate) use extent::{Extent, SILENT_DB};
+pub(crate) use peaks::Peak;
+pub(crate) use series::Series;
+
+/// The least sound in which a pitch is looked for, in seconds.
+const SHORTEST: f64 = 0.05;
+/// A sound with less of its power in spectral peaks is noise.
+const LEAST_TONAL_SHARE: f64 = 0.3;
+
+/// Why a recording is not one note.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum NoPitch {
+    /// Nothing is louder than the last bits of 16.
+    #[error("the recording is silent; check that the right input was recorded")]
+    Silence,
+    /// The sound lasts only this many seconds.
+    #[error("the sound is too short, at {0:.3} s; record a longer note")]
+    TooShort(f64),
+    /// Too little of the sound is tone.
+    #[error("this is noise, or has no steady pitch; use a recording of one clear note")]
+    Noise,
+    /// Several notes sound, at about these keys.
+    #[error("this is a chord ({}); use a recording of a single note", names(.0))]
+    Chord(Vec<f64>),
+}
+
+/// What is known of a note's pitch.
+pub(crate) struct Tone {
+    pub extent: Extent,
+    /// The note from its onset, with the pitch held still.
+    pub straight: Vec<f32>,
+    /// In order of frequency.
+    pub peaks: Vec<Peak>,
+    pub series: Series,
+    /// Whether the series explains the peaks. If not, as in a bell, it only names the pitch.
+    pub harmonic: bool,
+    pub vibrato: Option<Vibrato>,
+    /// Whether the pitch had to be held still.
+    pub wavers: bool,
+}
+
+impl Tone {
+    /// With a `key`, the fundamental is sought only near it, and a chord passes for a note.
+    pub fn of(wave: Wave, key: Option<u8>) -> Result<Self, NoPitch> {
+        let extent = Extent::of(wave).ok_or(NoPitch::Silence)?;
+        if extent.end - extent.onset < SHORTEST || wave.rate * SHORTEST < 16.0 {
+            return Err(NoPitch::TooShort(extent.end - extent.onset));
+        }
+        let note = wave.during(extent.onset..extent.end);
+        let held = extent.key_up - extent.onset;
+        let straightened = contour::straighten(note, held);
+        let wavers = straightened.is_some();
+        let (straight, vibrato) = straightened.unwrap_or_else(|| (note.samples.to_vec(), None));
+        let body = Wave {
+            samples: &straight,
+            ..wave
+        };
+        let (peaks, tonal_share) = peaks::find(body.during(0.0..held));
+        if peaks.is_empty() || tonal_share < LEAST_TONAL_SHARE {
+            return Err(NoPitch::Noise);
+        }
+        let salient = peaks::salient(&peaks);
+        let named = key.map(|key| Hertz::of_key(key.into()).0);
+        let found = Series::find(&salient, named);
+        if let (None, Some(keys)) = (key, chord::keys(&salient, found)) {
+            return Err(NoPitch::Chord(keys));
+        }
+        let series = match found {
+            Some(series) => series.refined(&peaks),
+            None => Series::harmonic(strike_note(&salient, named)),
+        };
+        Ok(Self {
+            extent,
+            straight,
+            peaks,
+            series,
+            harmonic: found.is_some(),
+            vibrato,
+            wavers,
+        })
+    }
+
+    /// The MIDI key, with its fraction.
+    pub fn key(&self) -> f64 {
+        Hertz(self.series.fundamental).key()
+    }
+}
+
+/// The pitch of a bell or bar: its lowest strong partial, or the one at the pitch that was named.
+fn strike_note(salient: &[Peak], named: Option<f64>) -> f64 {
+    let Some(named) = named else {
+        let strong = salient.iter().find(|peak| peak.amplitude > 0.17);
+        return strong.expect("the strongest peak is 1").hertz;
+    };
+    let close = salient
+        .iter()
+        .filter(|peak| series::is_near(peak.hertz, named));
+    best(close, |peak| peak.amplitude).map_or(named, |peak| peak.hertz)
+}
+
+/// The name of the nearest key; 60 is C4.
+pub fn key_name(key: f64) -> String {
+    const NAMES: [&str; 12] = [
+        "C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B",
+    ];
+    let key = key.round() as i32;
+    let (name, octave) = (NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1);
+    format!("{name}{octave}")
+}
+
+fn names(keys: &[f64]) -> String {
+    let names: Vec<String> = keys.iter().copied().map(key_name).collect();
+    names.join(", ")
+}
