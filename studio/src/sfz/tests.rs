@@ -5,6 +5,9 @@ use crate::audio::{Loop, Recording};
 use crate::bank::scratch::{Scratch, sine};
 use crate::bank::{Built, Options, build};
 
+/// A loop's start, end and count.
+type Looped = (usize, usize, Option<u32>);
+
 fn regions_of(built: &Built) -> Vec<Region> {
     match &built.bank.directory().instruments[0].kind {
         Kind::Keymap(keymap) => keymap.regions.clone(),
@@ -23,7 +26,7 @@ fn constant(region: &Region, parameter: Parameter) -> f32 {
 }
 
 /// The frames of a ten-frame recording that a region plays, and its loops with their counts.
-fn played(opcodes: &str, recorded: &[Loop]) -> (Vec<u8>, Vec<(usize, usize, Option<u32>)>) {
+fn played(opcodes: &str, recorded: &[Loop]) -> (Vec<u8>, Vec<Looped>) {
     let (scratch, mut shelf) = (Scratch::new(), Shelf::default());
     let mut ramp = Recording::new(8000, (0..10).map(|n| n as f32 / 16.0).collect());
     ramp.loops = recorded.to_vec();
