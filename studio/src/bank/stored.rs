@@ -11,7 +11,7 @@ use super::resample::Filter;
 use super::take::{Repeat, Take};
 
 /// The cubic can pass its samples by a quarter, and the engine saturates at 16 bits.
-const PEAK_WORD: f32 = 32_767.0 / 1.25;
+const PEAK_WORD: f32 = 26_200.0;
 /// Keeps a silent wave's scale finite.
 const QUIETEST_PEAK: f32 = 1e-9;
 
