@@ -173,17 +173,24 @@ impl Patch {
         drawn: &[f64],
     ) -> Vec<Partial> {
         let inharmonicity = sound.inharmonicity * shaping.inharmonicity;
-        let partials = sound.components.iter().filter_map(|component| {
-            let ratio = component.ratio(frequency, inharmonicity);
-            let (gain, times) = shaping.partial(frequency, ratio);
-            // Judged with every stop drawn, so that no controller changes the list.
-            (gain * component.amplitude_with(|_| 1.0) >= self.floor).then(|| Partial {
-                ratio,
-                amplitude: gain * component.amplitude_with(|stop| drawn[stop]),
-                phase: component.phase.unwrap_or(0.0),
-                envelope: component.envelope.stretched(times),
-            })
-        });
-        partials.collect()
+        // Judged with every stop drawn, so that no controller changes the list.
+        let full = sound.spectrum(frequency, inharmonicity, |_| 1.0);
+        let gains = shaping.gains(frequency, &full);
+        let mut partials = Vec::with_capacity(full.len());
+        for ((component, (ratio, full)), gain) in sound.components.iter().zip(full).zip(gains) {
+            if gain * full >= self.floor {
+                let times = shaping.times(Hertz(frequency.0 * ratio));
+                partials.push(Partial {
+                    ratio,
+                    amplitude: gain * component.amplitude_with(|stop| drawn[stop]),
+                    phase: component.phase.unwrap_or(0.0),
+                    envelope: component.envelope.stretched(times),
+                });
+            }
+        }
+        partials
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -199,14 +199,13 @@ fn spread_phases(patch: &mut Patch) {
         let strike = Strike::new(*key, TYPICAL.1);
         let shaping = patch.scaling.at(strike.key, strike.velocity);
         let resting = |stop: usize| patch.stops[stop].drawn(&Default::default());
-        let sines = sound.components.iter().map(|component| {
-            let ratio = component.ratio(strike.frequency, 0.0);
-            phases::Sine {
-                ratio,
-                amplitude: component.amplitude_with(resting)
-                    * shaping.partial(strike.frequency, ratio).0,
-                phase: component.phase,
-            }
+        let spectrum = sound.spectrum(strike.frequency, 0.0, resting);
+        let gains = shaping.gains(strike.frequency, &spectrum);
+        let lines = sound.components.iter().zip(spectrum).zip(gains);
+        let sines = lines.map(|((component, (ratio, amplitude)), gain)| phases::Sine {
+            ratio,
+            amplitude: amplitude * gain,
+            phase: component.phase,
         });
         let phases = phases::spread(&sines.collect::<Vec<_>>());
         for (component, phase) in sound.components.iter_mut().zip(phases) {

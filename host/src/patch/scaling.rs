@@ -184,13 +184,30 @@ pub(super) struct Shaping<'a> {
 }
 
 impl Shaping<'_> {
-    /// The factors on the amplitude and on the three times of a partial.
-    pub fn partial(&self, note: Hertz, ratio: f64) -> (f64, [f64; 3]) {
-        let place = (note.0 * ratio).log2();
-        let response = self.frequency.level.offset(place).unwrap_or(0.0);
-        let level = Decibels(response + self.brightness * ratio.log2().max(0.0));
-        let time =
-            |segment: usize| self.times[segment] * self.frequency.times[segment].factor(place);
-        (level.amplitude(), [0, 1, 2].map(time))
+    /// The factor on each partial of a note, given as its ratio and amplitude.
+    ///
+    /// Brightness moves power between the partials and leaves their sum alone.
+    pub fn gains(&self, note: Hertz, partials: &[(f64, f64)]) -> Vec<f64> {
+        let (mut level_power, mut tilted_power) = (0.0, 0.0);
+        let mut gains = Vec::with_capacity(partials.len());
+        for &(ratio, amplitude) in partials {
+            let response = self.frequency.level.offset((note.0 * ratio).log2());
+            let response = Decibels(response.unwrap_or(0.0)).amplitude();
+            let gain = response * Decibels(self.brightness * ratio.log2().max(0.0)).amplitude();
+            level_power += (amplitude * response).powi(2);
+            tilted_power += (amplitude * gain).powi(2);
+            gains.push(gain);
+        }
+        if tilted_power > 0.0 {
+            let makeup = (level_power / tilted_power).sqrt();
+            gains.iter_mut().for_each(|gain| *gain *= makeup);
+        }
+        gains
+    }
+
+    /// The factors on the attack, decay and release of a partial.
+    pub fn times(&self, partial: Hertz) -> [f64; 3] {
+        let factor = |segment: usize| self.frequency.times[segment].factor(partial.0.log2());
+        [0, 1, 2].map(|segment| self.times[segment] * factor(segment))
     }
 }

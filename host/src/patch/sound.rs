@@ -42,11 +42,6 @@ pub(super) struct Component {
 }
 
 impl Component {
-    /// As [`Pitch::ratio`], with its detuning.
-    pub fn ratio(&self, note: Hertz, inharmonicity: f64) -> f64 {
-        self.pitch.ratio(note, inharmonicity) * self.detune.ratio()
-    }
-
     /// Its amplitude with each stop drawn as far as `drawn` says.
     pub fn amplitude_with(&self, drawn: impl Fn(usize) -> f64) -> f64 {
         let stops = self.stop_amplitudes.iter();
@@ -118,6 +113,20 @@ pub(super) struct Sound {
 }
 
 impl Sound {
+    /// Each component's ratio to the note, and its amplitude with the stops as `drawn` says.
+    pub fn spectrum(
+        &self,
+        note: Hertz,
+        inharmonicity: f64,
+        drawn: impl Fn(usize) -> f64,
+    ) -> Vec<(f64, f64)> {
+        let line = |component: &Component| {
+            let ratio = component.pitch.ratio(note, inharmonicity) * component.detune.ratio();
+            (ratio, component.amplitude_with(&drawn))
+        };
+        self.components.iter().map(line).collect()
+    }
+
     /// The sound part of the way to another. A partial that only one of them has fades.
     pub fn blend(&self, other: &Self, share: Share) -> Self {
         let mut unmatched: Vec<&Component> = other.components.iter().collect();

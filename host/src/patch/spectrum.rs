@@ -14,8 +14,7 @@ use crate::units::{Cents, Decibels, Hertz};
 pub(super) const KEYS: &[&str] = &["partial", "series", "noise"];
 /// As many as the largest engine has slots.
 pub(super) const MOST_PARTIALS: usize = 960;
-/// The ratios that one slot can hold.
-pub(super) const RATIOS: RangeInclusive<f64> = 0.16..=255.0;
+pub(super) const RATIOS: RangeInclusive<f64> = 0.01..=1000.0;
 pub(super) const LEVELS: RangeInclusive<f64> = -200.0..=48.0;
 pub(super) const FREQUENCIES: RangeInclusive<f64> = 1.0..=24_000.0;
 const DETUNINGS: RangeInclusive<f64> = -2400.0..=2400.0;

@@ -91,3 +91,6 @@ fn parse_file<T>(
     let (origin, text) = (&path.to_string_lossy(), &read_text(path, LARGEST_FILE)?);
     parse(Source { origin, text }).map(Some)
 }
+
+#[cfg(test)]
+mod tests;
