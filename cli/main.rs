@@ -3,6 +3,7 @@
 mod bank;
 mod engine;
 mod looping;
+mod patches;
 mod recording;
 mod render;
 pub mod report;
@@ -28,6 +29,7 @@ enum Command {
     Render(render::Arguments),
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
+    Patches(patches::Arguments),
     /// Pack SFZ, WAV and phrase files into an image for the flash
     Bank(bank::Arguments),
     Loop(looping::Arguments),
@@ -46,6 +48,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Render(arguments) => render::run(arguments),
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
+        Command::Patches(arguments) => patches::run(arguments),
         Command::Bank(arguments) => bank::run(arguments),
         Command::Loop(arguments) => looping::run(arguments),
         Command::Completions { shell } => {

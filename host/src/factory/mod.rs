@@ -1,8 +1,14 @@
 //! The factory sounds, and the General MIDI programs that choose them.
 
+mod general_midi;
+
 use std::sync::{Arc, OnceLock};
 
 use crate::patch::Patch;
+
+const KIT: &str = "drums";
+const GM2_RHYTHM_BANK: u8 = 120;
+const XG_DRUM_BANK: u8 = 127;
 
 macro_rules! embed {
     ($($name:literal),* $(,)?) => {
@@ -11,7 +17,35 @@ macro_rules! embed {
 }
 
 /// Each sound's name and text.
-const SOUNDS: &[(&str, &str)] = embed!["piano", "organ", "bell", "drums"];
+const SOUNDS: &[(&str, &str)] = embed![
+    "piano",
+    "electric-piano",
+    "harpsichord",
+    "organ",
+    "drawbar-organ",
+    "bell",
+    "vibraphone",
+    "marimba",
+    "glockenspiel",
+    "guitar",
+    "overdrive",
+    "harp",
+    "bass",
+    "strings",
+    "violin",
+    "choir",
+    "brass",
+    "horn",
+    "reed",
+    "clarinet",
+    "flute",
+    "lead",
+    "square",
+    "pad",
+    "timpani",
+    "wind",
+    "drums"
+];
 
 static PARSED: [OnceLock<Arc<Patch>>; SOUNDS.len()] = [const { OnceLock::new() }; SOUNDS.len()];
 
@@ -39,18 +73,21 @@ pub fn named(name: &str) -> Option<Arc<Patch>> {
 
 /// The sound nearest to a General MIDI program, from 0 to 127, in the bank that CC 0 chose.
 pub fn program(bank: u8, program: u8) -> Arc<Patch> {
-    let name = match (bank, program) {
-        (120, _) => "drums",
-        (_, 8..=15) => "bell",
-        (_, 16..=23 | 40..=103) => "organ",
-        _ => "piano",
+    let name = match bank {
+        GM2_RHYTHM_BANK | XG_DRUM_BANK => KIT,
+        _ => general_midi::sound_of(program),
     };
     named(name).expect("the map names factory sounds")
 }
 
+/// The General MIDI programs, from 0 to 127, that choose a factory sound.
+pub fn programs_of(name: &str) -> impl Iterator<Item = u8> {
+    (0..128).filter(move |&program| general_midi::sound_of(program).eq_ignore_ascii_case(name))
+}
+
 /// The kit for channel 10.
 pub fn drums() -> Arc<Patch> {
-    named("drums").expect("there is a factory kit")
+    named(KIT).expect("there is a factory kit")
 }
 
 #[test]
