@@ -26,16 +26,21 @@ struct Bench {
 
 impl Bench {
     fn new(patch: &str, slots: SlotCount) -> Self {
+        Self::with(setup(patch), slots)
+    }
+
+    fn with(setup: Setup, slots: SlotCount) -> Self {
+        let engine = model(&setup, slots);
         let capabilities = Capabilities::of_board(slots).at_rate(RATE);
         Self {
             driver: Driver::new(
-                setup(patch),
+                setup,
                 Status {
                     capabilities,
                     ..Status::at_reset(slots)
                 },
             ),
-            engine: Model::new(slots, [].into()),
+            engine,
             output: Output::default(),
             take: Take::default(),
             now: 0,
@@ -199,6 +204,16 @@ fn an_engine_that_is_reset_gets_its_notes_back_even_at_another_size() {
     assert_eq!(bench.take.keys(0.25..0.5, &[60, 67]), [60, 67]);
     assert!(bench.take.is_silent(0.55..0.6));
     assert_eq!(bench.driver.status().capabilities.slots, SlotCount::CLASSIC);
+}
+
+#[test]
+fn a_held_wave_comes_back_after_a_reset() {
+    let mut bench = Bench::with(waves::sampled_sine(), SlotCount::CLASSIC);
+    bench.run(Score::new().down(67), 0.2);
+    bench.engine = model(&waves::sampled_sine(), SlotCount::CLASSIC);
+    bench.run(Score::default().at(0.5).up(67), 0.6);
+    assert_near(bench.take.level(0.25..0.5, 67), 0.0, 0.05);
+    assert!(bench.take.is_silent(0.55..0.6));
 }
 
 #[test]

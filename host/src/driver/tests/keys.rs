@@ -240,3 +240,60 @@ fn programs_banks_and_channel_10_choose_the_sound() {
         heard(Score::new().sysex(&[0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x15, 2, 0x18])) == drums
     );
 }
+
+#[test]
+fn an_eight_note_fortissimo_piano_chord_does_not_clip() {
+    for chord in [
+        [36, 43, 48, 52, 55, 60, 64, 72],
+        [24, 28, 31, 36, 40, 43, 48, 52],
+    ] {
+        let take = chord.into_iter().fold(Score::new(), Score::down).play_on(
+            Setup::default(),
+            960,
+            Some(1.0),
+        );
+        assert_eq!((take.summary.clipped, take.summary.stolen), (0, 0));
+        assert!(peak(&take.left) > 0.1);
+    }
+}
+
+#[test]
+fn after_any_messages_lifting_keys_and_pedals_ends_every_note() {
+    const CONTROLLERS: [u8; 22] = [
+        0, 1, 5, 6, 7, 10, 11, 38, 64, 65, 66, 67, 84, 96, 97, 100, 101, 102, 120, 121, 126, 127,
+    ];
+    let organ = "stop = [{ controller = 102, on = false, series = [{ harmonics = 30 }] }]\n[[partial]]\nharmonic = 1";
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut score = Score::default();
+        for step in 0..1500 {
+            let (key, value) = (
+                random.u8(..16) * 8 + 7,
+                [0, 1, 2, 5, 64, 127][random.usize(..6)],
+            );
+            score = score
+                .at(f64::from(step / 5) / 500.0)
+                .channel(random.u8(..3));
+            score = match random.u8(..8) {
+                0..3 => score.strike(key, value.max(1)),
+                3 | 4 => score.up(key),
+                5 => score.bend(random.i16(-8192..8192)),
+                _ => score.control(CONTROLLERS[random.usize(..CONTROLLERS.len())], value),
+            };
+        }
+        for channel in 0..3 {
+            score = (0..128).fold(
+                score.channel(channel).control(64, 0).control(66, 0),
+                Score::up,
+            );
+        }
+        let mut mixed = waves::sampled_sine();
+        mixed.instruments[0] = setup(organ).instruments[0].take();
+        mixed.instruments[1] = setup(SINE).instruments[1].take();
+        let take = score.at(1.2).control(1, 0).play_on(mixed, 64, Some(1.2));
+        assert!(
+            !take.is_silent(0.0..0.6) && take.is_silent(1.0..1.2),
+            "seed {seed}"
+        );
+    }
+}

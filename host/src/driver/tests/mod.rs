@@ -7,6 +7,7 @@ mod faults;
 mod keys;
 mod motion;
 mod sound;
+mod waves;
 
 use std::ops::Range;
 use std::time::Duration;
@@ -28,6 +29,11 @@ const SINE: &str = "envelope = { attack = 0.005, release = 0.02 }\n[[partial]]\n
 
 fn setup(patch: &str) -> Setup {
     Setup::playing(Patch::parse(patch, "test").unwrap())
+}
+
+fn model(setup: &Setup, slots: SlotCount) -> Model {
+    let flash = setup.bank.as_ref().map(|bank| bank.image());
+    Model::new(slots, flash.unwrap_or_default())
 }
 
 /// A patch of `count` partials, 10 Hz apart on key 69, and each 24 dB down.
@@ -157,8 +163,7 @@ struct Take {
 impl Take {
     fn of(song: &Song, setup: Setup, slots: usize, seconds: Option<f64>) -> Self {
         let slots = SlotCount::new(slots).unwrap();
-        let flash = setup.bank.as_ref().map(|bank| bank.image());
-        let mut engine = Model::new(slots, flash.unwrap_or_default());
+        let mut engine = model(&setup, slots);
         let size = Capabilities::of_board(slots).at_rate(RATE);
         let stop = seconds.map(Duration::from_secs_f64);
         let mut rendering = Rendering::new(song, setup, &mut engine, size, stop);
