@@ -1,9 +1,11 @@
 //! The `icetone` command: arguments and printing, a file a subcommand.
 
 mod bank;
+mod devices;
 mod engine;
 mod looping;
 mod patches;
+mod play;
 mod recording;
 mod render;
 pub mod report;
@@ -27,6 +29,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Render(render::Arguments),
+    Play(play::Arguments),
+    Devices(devices::Arguments),
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
     Patches(patches::Arguments),
@@ -46,6 +50,8 @@ enum Command {
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Render(arguments) => render::run(arguments),
+        Command::Play(arguments) => play::run(arguments),
+        Command::Devices(arguments) => devices::run(arguments),
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Patches(arguments) => patches::run(arguments),

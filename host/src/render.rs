@@ -17,9 +17,9 @@ const LEAD_OUT: Pass = 64;
 /// The most passes in a block.
 const BLOCK: Pass = 2048;
 /// How long notes that the song never releases go on after its end.
-const HANG: Duration = Duration::from_secs(2);
+pub(crate) const HANG: Duration = Duration::from_secs(2);
 /// Longer than any release. What still sounds then is faded.
-const LONGEST_TAIL: Duration = Duration::from_secs(120);
+pub(crate) const LONGEST_TAIL: Duration = Duration::from_secs(120);
 
 /// What a whole rendering came to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

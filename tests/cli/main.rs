@@ -1,5 +1,8 @@
 //! End-to-end tests of the `icetone` command, a module a subject.
 
+#[cfg(unix)]
+mod live;
+
 #[test]
 fn completions_name_the_command() {
     let output = std::process::Command::new(env!("CARGO_BIN_EXE_icetone"))

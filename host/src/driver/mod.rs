@@ -193,6 +193,16 @@ impl Driver {
         self.link.counters()
     }
 
+    /// The engine's time when the caller's is `now`. It falls behind on a slow or absent engine.
+    pub(crate) fn engine_time(&mut self, now: Duration) -> Duration {
+        Duration::from_secs_f64(self.set_time(now).0)
+    }
+
+    /// Whether a burst of new notes could wait for the wire without pushing others out.
+    pub(crate) fn has_room(&self) -> bool {
+        self.performer.notes.has_room()
+    }
+
     fn open_session(&mut self) {
         let gain = MasterGain::of_amplitude(self.performer.setup.gain_factors().1);
         self.link.queue(&[

@@ -116,6 +116,10 @@ impl Notes {
         self.of_channel(channel).filter(move |note| note.key == key)
     }
 
+    pub(super) fn has_room(&self) -> bool {
+        self.waiting.len() < MOST_WAITING / 2
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.waiting.is_empty() && self.sounding.is_empty()
     }

@@ -1,0 +1,65 @@
+//! Stands in for MIDI ports and speakers in a build that links to no system library.
+
+use std::convert::Infallible;
+
+use icetone_spec::Stereo;
+
+use super::{DeviceError, Fault};
+
+/// The names of the MIDI inputs, which this build cannot see.
+pub fn midi_inputs() -> Result<Vec<String>, DeviceError> {
+    Err(Fault::NotBuilt.of("MIDI"))
+}
+
+/// The names of the audio outputs, which this build cannot see.
+pub fn audio_outputs() -> Result<Vec<String>, DeviceError> {
+    Err(Fault::NotBuilt.of("speakers"))
+}
+
+pub(crate) struct MidiPorts(Infallible);
+
+impl MidiPorts {
+    pub fn new() -> Result<Self, DeviceError> {
+        Err(Fault::NotBuilt.of("MIDI"))
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        match self.0 {}
+    }
+
+    pub fn connect(&self, _: Option<&str>, _: impl FnMut(&[u8])) -> Option<Infallible> {
+        match self.0 {}
+    }
+}
+
+pub(crate) struct AudioOutput(Infallible);
+
+impl AudioOutput {
+    pub fn open(_: Option<&str>, _: u32, _: Option<u32>) -> Result<Self, DeviceError> {
+        Err(Fault::NotBuilt.of("speakers"))
+    }
+
+    pub fn name(&self) -> &str {
+        match self.0 {}
+    }
+
+    pub fn rate(&self) -> u32 {
+        match self.0 {}
+    }
+
+    pub fn queued(&self) -> usize {
+        match self.0 {}
+    }
+
+    pub fn period(&self) -> usize {
+        match self.0 {}
+    }
+
+    pub fn take_dropout(&self) -> bool {
+        match self.0 {}
+    }
+
+    pub fn push(&mut self, _: &[Stereo]) {
+        match self.0 {}
+    }
+}

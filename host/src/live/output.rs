@@ -1,0 +1,65 @@
+//! What the player needs from the far end of the wire.
+
+use std::time::Duration;
+
+use icetone_spec::EngineError;
+use icetone_spec::status::{self, Status};
+
+use super::Notice;
+use crate::driver::Driver;
+
+/// The longest that the player sleeps, and so how often it reads replies.
+pub(super) const STEP: Duration = Duration::from_millis(1);
+
+/// Where a [`super::Player`] sends its sound: made from a [`super::Board`] or [`super::Speakers`].
+pub struct Output(pub(super) Box<dyn FarEnd>);
+
+pub(super) trait FarEnd {
+    /// What the engine said of itself at the start.
+    fn first_status(&self) -> Status;
+
+    fn name(&self) -> &str;
+
+    /// The driver's time.
+    fn now(&self) -> Duration;
+
+    /// How long the player may wait for MIDI, if it has nothing to do before `wake`.
+    fn patience(&self, wake: Duration) -> Duration;
+
+    /// Moves bytes both ways. A far end that sets the time lets it run no further than `wake`.
+    fn exchange(
+        &mut self,
+        driver: &mut Driver,
+        wake: Duration,
+        news: &mut News,
+    ) -> Result<(), EngineError>;
+
+    fn is_connected(&self) -> bool;
+
+    /// Waits until all that was played has been heard.
+    fn drain(&self) {}
+}
+
+/// What has come back since the player last looked.
+#[derive(Debug, Default)]
+pub(super) struct News {
+    pub notices: Vec<Notice>,
+    /// In 256ths of full scale.
+    pub peak: u8,
+    pub clipped: bool,
+    pub dropouts: u64,
+}
+
+impl News {
+    /// Gives the driver one status at a time, so that the meters see each.
+    pub fn receive(&mut self, driver: &mut Driver, replies: &[u8]) {
+        for reply in replies.chunks(status::BYTES) {
+            let clipped = driver.status().clipped;
+            driver.receive(reply);
+            let status = driver.status();
+            self.peak = self.peak.max(status.peak);
+            // A reset changes the count too, but in silence.
+            self.clipped |= status.clipped != clipped && status.peak > 0;
+        }
+    }
+}

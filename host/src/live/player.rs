@@ -1,0 +1,273 @@
+//! The loop that carries a song and live MIDI to an output.
+
+use std::sync::mpsc::RecvTimeoutError;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use icetone_spec::Capabilities;
+
+use super::merger::{Merger, Moment};
+use super::output::{FarEnd, News, Output};
+use super::{Inputs, Notice};
+use crate::devices::{DeviceError, Fault};
+use crate::driver::{Driver, Instrument, LinkCounters, NoteCounters, Setup, Usage};
+use crate::midi::Song;
+use crate::render::{HANG, LONGEST_TAIL};
+use crate::units::Decibels;
+
+/// The most arrivals between two exchanges, so that a flood cannot hold up the output.
+const ARRIVALS_A_STEP: usize = 32;
+/// An engine that has not opened the session in this much of its own time never will.
+const OPENING: Duration = Duration::from_secs(3);
+/// After a stop, how long notes may ring before they are faded, and how long that may take.
+const RING_OUT: Duration = Duration::from_millis(1500);
+const FADE_OUT: Duration = Duration::from_millis(1500);
+
+/// How playing stands.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// How far into the song, or for how long, it has played.
+    pub position: Duration,
+    /// What is sounding.
+    pub usage: Usage,
+    /// The peak since the last reading, unless it was below the meter's -48 dBFS.
+    pub level: Option<Decibels>,
+    /// Whether the output has clipped since the last reading.
+    pub clipped: bool,
+    /// How the notes have fared.
+    pub notes: NoteCounters,
+    /// How the link has fared.
+    pub link: LinkCounters,
+    /// How often the speakers have had to wait for the engine.
+    pub dropouts: u64,
+    /// Whether the output is there.
+    pub is_connected: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Opening,
+    Playing,
+    /// All was played by this position, but keys may be left down.
+    Hanging(Duration),
+    /// They were lifted at this position.
+    Ringing(Duration),
+    /// The user has asked to stop.
+    Stopping(Instant),
+    Fading(Instant),
+}
+
+/// Plays a song, live inputs or both. Call [`Self::step`] until it says that all is over.
+pub struct Player {
+    driver: Driver,
+    output: Box<dyn FarEnd>,
+    song: Song,
+    next_event: usize,
+    /// `None` once all have ended.
+    inputs: Option<Inputs>,
+    merger: Merger,
+    news: News,
+    stage: Stage,
+    start: Instant,
+    /// The engine's time since the session opened. It waits for a slow or absent board.
+    position: Duration,
+    engine_time: Duration,
+}
+
+impl Player {
+    /// Gets ready to play. With an empty song, it plays until the inputs end.
+    pub fn new(setup: Setup, output: Output, song: Song, inputs: Inputs) -> Self {
+        Self {
+            driver: Driver::new(setup, output.0.first_status()),
+            output: output.0,
+            song,
+            next_event: 0,
+            inputs: Some(inputs),
+            merger: Merger::default(),
+            news: News::default(),
+            stage: Stage::Opening,
+            start: Instant::now(),
+            position: Duration::ZERO,
+            engine_time: Duration::ZERO,
+        }
+    }
+
+    /// The output's port or name.
+    pub fn output_name(&self) -> &str {
+        self.output.name()
+    }
+
+    /// The size and rate of the engine as it first was.
+    pub fn capabilities(&self) -> Capabilities {
+        self.output.first_status().capabilities
+    }
+
+    /// Plays for a millisecond at most. Returns whether there is more to play.
+    pub fn step(&mut self) -> Result<bool, DeviceError> {
+        self.listen(self.output.patience(self.wake()));
+        self.keep_time();
+        self.play_song();
+        let wake = self.wake();
+        let exchanged = self.output.exchange(&mut self.driver, wake, &mut self.news);
+        exchanged.map_err(|error| Fault::Other(error.0).of(self.output.name()))?;
+        if self.stage == Stage::Opening && self.position > OPENING {
+            return Err(Fault::Deaf.of(self.output.name()));
+        }
+        let goes_on = self.advance_stage();
+        if !goes_on {
+            self.output.drain();
+        }
+        Ok(goes_on)
+    }
+
+    /// Releases every note and takes no more. A few seconds' steps at most will follow.
+    pub fn stop(&mut self) {
+        if !self.is_stopping() {
+            self.driver.release_all(self.output.now());
+            self.stage = Stage::Stopping(Instant::now());
+        }
+    }
+
+    /// Changes what a channel, counted from 0, plays from its next note on.
+    pub fn set_instrument(&mut self, channel: usize, instrument: Instrument) {
+        self.driver.set_instrument(channel, instrument);
+    }
+
+    /// What has happened to the devices since the last call.
+    pub fn take_notices(&mut self) -> impl Iterator<Item = Notice> {
+        self.news
+            .notices
+            .drain(..)
+            .chain(self.merger.notices.drain(..))
+    }
+
+    /// Reads the meters, and resets the level.
+    pub fn take_reading(&mut self) -> Reading {
+        let peak = std::mem::take(&mut self.news.peak);
+        Reading {
+            position: self.position,
+            usage: self.driver.usage(),
+            level: (peak > 0).then(|| Decibels::of_amplitude(f64::from(peak) / 256.0)),
+            clipped: std::mem::take(&mut self.news.clipped),
+            notes: self.driver.note_counters(),
+            link: self.driver.link_counters(),
+            dropouts: self.news.dropouts,
+            is_connected: self.output.is_connected(),
+        }
+    }
+
+    fn is_stopping(&self) -> bool {
+        matches!(self.stage, Stage::Stopping(_) | Stage::Fading(_))
+    }
+
+    /// Without an output, messages still keep the driver's state true for when it is back.
+    fn has_room(&self) -> bool {
+        self.driver.has_room() || !self.output.is_connected()
+    }
+
+    fn wake(&self) -> Duration {
+        let event = self
+            .song
+            .events()
+            .get(self.next_event)
+            .filter(|_| self.stage == Stage::Playing);
+        let due = event.map(|event| self.output.now() + event.time.saturating_sub(self.position));
+        due.into_iter().fold(self.driver.next_wake(), Duration::min)
+    }
+
+    fn keep_time(&mut self) {
+        let now = self.driver.engine_time(self.output.now());
+        self.position += now.saturating_sub(std::mem::replace(&mut self.engine_time, now));
+    }
+
+    fn moment(&self) -> Moment {
+        Moment {
+            wall: self.start.elapsed(),
+            engine: self.position,
+        }
+    }
+
+    fn listen(&mut self, mut patience: Duration) {
+        for _ in 0..ARRIVALS_A_STEP {
+            if self.is_stopping() || !self.has_room() {
+                return thread::sleep(patience);
+            }
+            let next = match &self.inputs {
+                Some(inputs) => inputs.next(patience),
+                None => {
+                    thread::sleep(patience);
+                    Err(RecvTimeoutError::Disconnected)
+                }
+            };
+            let is_idle = next.is_err();
+            match next {
+                Ok(arrival) => self.merger.take(arrival, self.moment()),
+                Err(RecvTimeoutError::Disconnected) => self.inputs = None,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if is_idle {
+                self.merger.check(self.moment());
+            }
+            for message in self.merger.messages.drain(..) {
+                self.driver.play(self.output.now(), &message);
+            }
+            if is_idle {
+                return;
+            }
+            patience = Duration::ZERO;
+        }
+    }
+
+    fn play_song(&mut self) {
+        while self.stage == Stage::Playing
+            && let Some(event) = self.song.events().get(self.next_event)
+            && event.time <= self.position
+        {
+            self.driver.play(self.output.now(), &event.message);
+            self.next_event += 1;
+        }
+    }
+
+    fn has_opened(&self) -> bool {
+        let earlier = [0, self.output.first_status().session];
+        self.driver.is_acknowledged() || !earlier.contains(&self.driver.status().session)
+    }
+
+    fn has_played_all(&self) -> bool {
+        self.next_event == self.song.events().len()
+            && self.position >= self.song.length()
+            && self.inputs.is_none()
+            && !self.merger.is_holding()
+    }
+
+    /// Returns whether there is more to play.
+    fn advance_stage(&mut self) -> bool {
+        let now = self.output.now();
+        let is_quiet = self.driver.is_silent() && self.driver.is_acknowledged();
+        self.stage = match self.stage {
+            Stage::Opening if self.has_opened() => {
+                self.position = Duration::ZERO;
+                Stage::Playing
+            }
+            Stage::Playing if self.has_played_all() => Stage::Hanging(self.position),
+            Stage::Opening | Stage::Playing => self.stage,
+            _ if is_quiet || !self.output.is_connected() => return false,
+            Stage::Hanging(since) if self.position > since + HANG => {
+                self.driver.release_all(now);
+                Stage::Ringing(self.position)
+            }
+            Stage::Ringing(since) if self.position > since + LONGEST_TAIL => {
+                Stage::Stopping(Instant::now())
+            }
+            Stage::Stopping(since) if since.elapsed() > RING_OUT => {
+                self.driver.stop_all(now);
+                Stage::Fading(Instant::now())
+            }
+            // The engine's watchdog ends whatever a deaf or slow one still plays.
+            Stage::Fading(since) if since.elapsed() > FADE_OUT => return false,
+            stage => stage,
+        };
+        true
+    }
+}

@@ -1,0 +1,73 @@
+//! The real midir and cpal paths, against a JACK server with no sound card.
+
+use super::rig::{Process, Recording, Rig, wait_until};
+
+struct Server {
+    rig: Rig,
+    name: String,
+    process: Process,
+}
+
+impl Server {
+    /// Not 48 kHz, so that an engine run at any but the device's rate is out of tune.
+    fn start() -> Self {
+        let rig = Rig::new();
+        let name = "icetone-test".to_owned();
+        let mut command = rig.command(&format!("jackd -n {name} -r -S -d dummy -r 44100 -p 1024"));
+        command.env("JACK_NO_AUDIO_RESERVATION", "1");
+        let server = Self {
+            process: Process::start(command),
+            rig,
+            name,
+        };
+        server.run("jack_wait -w -t 60").finish();
+        server
+    }
+
+    fn run(&self, line: &str) -> Process {
+        let mut command = self.rig.command(line);
+        command
+            .env("JACK_DEFAULT_SERVER", &self.name)
+            .env("JACK_NO_START_SERVER", "1");
+        Process::start(command)
+    }
+
+    fn record(&self) -> Recording {
+        self.run("jack_rec -f heard.wav -d 1 -B 262144 cpal_client_out:out_0")
+            .finish();
+        Recording::read(&self.rig.path("heard.wav"))
+    }
+
+    fn hear(&self, keys: &[u8]) {
+        wait_until("the keys on the speakers", || self.record().keys() == keys);
+    }
+}
+
+impl Drop for Server {
+    /// A server that is killed leaves its shared memory behind.
+    fn drop(&mut self) {
+        self.process.signal(rustix::process::Signal::TERM);
+        self.process.exit_code();
+    }
+}
+
+#[test]
+#[ignore = "needs jackd"]
+fn jack_keyboards_come_and_go_and_sound_on_the_speakers() {
+    let server = Server::start();
+    let player = server.run("icetone play --speakers --patch sine.toml");
+    player.wait_for("waiting for a MIDI keyboard");
+    for (name, key) in [("first", 69), ("second", 76)] {
+        // Each second it strikes the key, and only lifts it in the frame before.
+        let keyboard = server.run(&format!("jack_midiseq {name} 44100 0 {key} 44099"));
+        player.wait_for(&format!("listening to {name}:out"));
+        server.hear(&[key]);
+        let listing = server.run("icetone devices --json").finish();
+        assert_eq!(listing["midi_inputs"][0], format!("{name}:out"));
+        assert_eq!(listing["audio_outputs"].as_array().unwrap().len(), 1);
+        drop(keyboard);
+        player.wait_for(&format!("{name}:out was unplugged"));
+        server.hear(&[]);
+    }
+    player.interrupt();
+}

@@ -1,0 +1,9 @@
+//! `play` and `devices`, through the real serial port and a virtual board.
+
+mod devices;
+mod faults;
+#[cfg(feature = "jack")]
+mod jack;
+mod playing;
+mod relay;
+mod rig;
