@@ -1,5 +1,6 @@
 //! The `icetone` command: arguments and printing, a file a subcommand.
 
+mod analyze;
 mod bank;
 mod devices;
 mod engine;
@@ -37,6 +38,7 @@ enum Command {
     /// Pack SFZ, WAV and phrase files into an image for the flash
     Bank(bank::Arguments),
     Loop(looping::Arguments),
+    Analyze(analyze::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  icetone completions bash > ~/.local/share/bash-completion/completions/icetone"
@@ -57,6 +59,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Patches(arguments) => patches::run(arguments),
         Command::Bank(arguments) => bank::run(arguments),
         Command::Loop(arguments) => looping::run(arguments),
+        Command::Analyze(arguments) => analyze::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "icetone", &mut script);

@@ -240,11 +240,6 @@ pub(crate) fn line(points: impl Iterator<Item = (f64, f64, f64)> + Clone) -> (f6
     (mean_y - slope * mean_x, slope)
 }
 
-/// The slope of evenly spaced values, for each step.
-pub(crate) fn slope(values: &[f64]) -> f64 {
-    line((0..).zip(values).map(|(x, y)| (f64::from(x), *y, 1.0))).1
-}
-
 /// The values within `reach` places of `index`.
 pub(crate) fn near<T>(values: &[T], index: usize, reach: usize) -> &[T] {
     &values[index.saturating_sub(reach)..values.len().min(index + reach + 1)]

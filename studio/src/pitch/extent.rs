@@ -22,6 +22,11 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    /// The seconds for which the key is down.
+    pub fn held(self) -> f64 {
+        self.key_up - self.onset
+    }
+
     /// `None` for silence.
     pub fn of(wave: Wave) -> Option<Self> {
         let levels = wave.levels(STEP, WINDOW);

@@ -65,7 +65,7 @@ impl Tone {
             return Err(NoPitch::TooShort(extent.end - extent.onset));
         }
         let note = wave.during(extent.onset..extent.end);
-        let held = extent.key_up - extent.onset;
+        let held = extent.held();
         let straightened = contour::straighten(note, held);
         let wavers = straightened.is_some();
         let (straight, vibrato) = straightened.unwrap_or_else(|| (note.samples.to_vec(), None));
@@ -102,6 +102,11 @@ impl Tone {
     pub fn key(&self) -> f64 {
         Hertz(self.series.fundamental).key()
     }
+}
+
+/// The note with its pitch held still. `held` is the seconds before its release.
+pub(crate) fn straightened(note: Wave, held: f64) -> Vec<f32> {
+    contour::straighten(note, held).map_or_else(|| note.samples.to_vec(), |(samples, _)| samples)
 }
 
 /// The pitch of a bell or bar: its lowest strong partial, or the one at the pitch that was named.

@@ -1,5 +1,6 @@
 //! Sounds as pictures. The font is built in, so they look the same on every system.
 
+mod analysis;
 mod axis;
 mod looping;
 mod panel;
@@ -16,6 +17,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::register_font;
 
+pub use analysis::analysis;
 pub use looping::looped;
 pub use patch::patch;
 pub use timeline::Timeline;

@@ -76,10 +76,10 @@ pub(super) struct Spectrogram {
 }
 
 impl Spectrogram {
-    pub fn new(rate: f64, lowest_hertz: f64) -> Self {
+    pub fn new(rate: f64, hertz: std::ops::Range<f64>) -> Self {
         Self {
             rate,
-            frequencies: Axis::frequency(lowest_hertz..(rate / 2.0).min(20_000.0)),
+            frequencies: Axis::frequency(hertz),
             pending: vec![0.0; (WINDOW * rate / 2.0) as usize],
             centre: 0,
             columns: Columns::new(0.004),
@@ -182,7 +182,7 @@ fn an_hour_takes_bounded_room_and_keeps_its_briefest_peak() {
 
 #[test]
 fn a_sine_shows_at_its_frequency_time_and_level() {
-    let mut spectrogram = Spectrogram::new(16_000.0, 30.0);
+    let mut spectrogram = Spectrogram::new(16_000.0, 30.0..8_000.0);
     let sine = (0..16_000).map(|n| 0.1 * (std::f32::consts::TAU * n as f32 / 16.0).sin());
     spectrogram.hear(std::iter::repeat_n(0.0, 16_000).chain(sine));
     assert_eq!(spectrogram.columns.during(0.0..0.9), [0.0; ROWS]);

@@ -31,7 +31,7 @@ impl Timeline {
         Self {
             rate: sample_rate,
             frames: 0,
-            spectrogram: Spectrogram::new(sample_rate, 30.0),
+            spectrogram: Spectrogram::new(sample_rate, 30.0..(sample_rate / 2.0).min(20_000.0)),
             recent: Vec::new(),
             levels: Columns::new(LEVEL_WINDOW / 8.0),
             slots: Columns::new(LEVEL_WINDOW / 8.0),

@@ -1,0 +1,212 @@
+//! `icetone analyze`: turn recorded notes into an additive patch.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail};
+use clap::error::ErrorKind;
+use icetone_host::files::Replacement;
+use icetone_host::patch::Patch;
+use icetone_model::Model;
+use icetone_spec::SlotCount;
+use icetone_studio::analyze::{Analysis, Comparison, Options, patch_text};
+use icetone_studio::audio::Recording;
+use icetone_studio::pitch::key_name;
+use icetone_studio::plot;
+use serde::Serialize;
+
+use crate::{recording, report};
+
+/// Turn recorded notes into an additive patch
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  icetone analyze oboe.wav -o oboe.toml --plot oboe.png\n  icetone analyze low.wav middle.wav high.wav -o guitar.toml --partials 24"
+)]
+pub struct Arguments {
+    /// WAV or FLAC recordings of one note each; several become key zones
+    #[arg(value_name = "NOTE.wav", required = true, num_args = 1..=128)]
+    notes: Vec<PathBuf>,
+    /// The patch to write
+    #[arg(short, long, value_name = "PATCH.toml")]
+    output: PathBuf,
+    /// The key that was played, such as 69 or A4, once for each note [default: found from the sound]
+    #[arg(long, value_delimiter = ',', value_parser = recording::key)]
+    key: Vec<u8>,
+    /// The most partials for a note
+    #[arg(long, value_name = "N", default_value_t = Options::default().partials as u16, value_parser = clap::value_parser!(u16).range(1..=512))]
+    partials: u16,
+    /// The patch's name [default: from the output's]
+    #[arg(long)]
+    name: Option<String>,
+    /// Draw the recording beside the patch
+    #[arg(long, value_name = "OUT.png")]
+    plot: Option<PathBuf>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report {
+    output: String,
+    notes: Vec<NoteReport>,
+}
+
+#[derive(Serialize)]
+struct NoteReport {
+    file: String,
+    key: u8,
+    frequency: f64,
+    cents: f64,
+    held: bool,
+    harmonic: bool,
+    inharmonicity: f64,
+    vibrato: Option<VibratoReport>,
+    partials: usize,
+    early_error_db: f64,
+    late_error_db: f64,
+}
+
+#[derive(Serialize)]
+struct VibratoReport {
+    rate: f64,
+    depth: f64,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let Arguments {
+        notes,
+        output,
+        key,
+        plot,
+        ..
+    } = &arguments;
+    if !key.is_empty() && key.len() != notes.len() {
+        let message = "give --key once for each note, in the same order, or not at all\n";
+        clap::Error::raw(ErrorKind::WrongNumberOfValues, message).exit();
+    }
+    recording::check_outputs(&Vec::from_iter(notes), &[Some(output), plot.as_ref()])?;
+    let (recordings, analyses) = measure(&arguments)?;
+    let stem = output.file_stem().unwrap_or_default().display().to_string();
+    let name = arguments.name.as_ref().unwrap_or(&stem);
+    let text = patch_text(name, &analyses);
+    let patch = Patch::parse(&text, &output.display().to_string())?;
+
+    let mut report = Report {
+        output: output.display().to_string(),
+        notes: Vec::new(),
+    };
+    let mut pictured = Vec::new();
+    let progress = report::progress("comparing", notes.len() as u64);
+    for ((path, recording), analysis) in
+        progress.wrap_iter(notes.iter().zip(&recordings).zip(&analyses))
+    {
+        let slots = SlotCount::default();
+        let mut engine = Model::offline(slots, [].into());
+        let comparison = analysis.compare(recording, &patch, &mut engine, slots)?;
+        report
+            .notes
+            .push(NoteReport::new(path, analysis, &comparison));
+        pictured.extend(plot.as_ref().map(|_| (recording::name(path), comparison)));
+    }
+    Replacement::save(output, text.as_bytes())?;
+    if let Some(path) = plot {
+        plot::analysis(name, &pictured).save(path)?;
+    }
+    report::result(arguments.json, &report, &report)
+}
+
+fn measure(arguments: &Arguments) -> anyhow::Result<(Vec<Recording>, Vec<Analysis>)> {
+    let (mut recordings, mut analyses) = (Vec::new(), Vec::<Analysis>::new());
+    let progress = report::progress("analysing", arguments.notes.len() as u64);
+    for (index, path) in progress.wrap_iter(arguments.notes.iter().enumerate()) {
+        let recording = progress.suspend(|| recording::read(path))?;
+        let options = Options {
+            key: arguments.key.get(index).copied(),
+            partials: arguments.partials.into(),
+        };
+        let analysis = Analysis::of(&recording::name(path), &recording, options);
+        let analysis = analysis.with_context(|| path.display().to_string())?;
+        if let Some(twin) = analyses
+            .iter()
+            .position(|other| other.key() == analysis.key())
+        {
+            bail!(
+                "{} and {} are both {}, and a key has one zone; leave one out, or give --key for each",
+                arguments.notes[twin].display(),
+                path.display(),
+                key_name(analysis.key().into())
+            );
+        }
+        recordings.push(recording);
+        analyses.push(analysis);
+    }
+    Ok((recordings, analyses))
+}
+
+impl NoteReport {
+    fn new(path: &Path, analysis: &Analysis, comparison: &Comparison) -> Self {
+        Self {
+            file: path.display().to_string(),
+            key: analysis.key(),
+            frequency: analysis.frequency().0,
+            cents: analysis.detuning().0,
+            held: analysis.is_held(),
+            harmonic: analysis.is_harmonic(),
+            inharmonicity: analysis.stiffness(),
+            vibrato: analysis.vibrato().map(|(rate, depth)| VibratoReport {
+                rate: rate.0,
+                depth: depth.0,
+            }),
+            partials: analysis.slots(),
+            early_error_db: comparison.early.0,
+            late_error_db: comparison.late.0,
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for note in &self.notes {
+            writeln!(formatter, "{note}")?;
+        }
+        write!(
+            formatter,
+            "Wrote {0}; hear it with: icetone play --patch {0}",
+            self.output
+        )
+    }
+}
+
+impl fmt::Display for NoteReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            file,
+            key,
+            cents,
+            partials,
+            early_error_db,
+            late_error_db,
+            ..
+        } = self;
+        let mut traits = vec![
+            format!("{} (key {key}), {cents:+.0} cents", key_name((*key).into())),
+            if self.held { "held" } else { "decaying" }.into(),
+            format!(
+                "{partials} partial{}",
+                if *partials == 1 { "" } else { "s" }
+            ),
+        ];
+        traits.extend((!self.harmonic).then(|| "free ratios".into()));
+        let stiffness = self.inharmonicity;
+        traits.extend((stiffness > 0.0).then(|| format!("stiffness {stiffness:.2e}")));
+        if let Some(VibratoReport { rate, depth }) = self.vibrato {
+            traits.push(format!("vibrato of {depth:.0} cents at {rate:.1} Hz"));
+        }
+        write!(
+            formatter,
+            "{file}: {}\n  the patch's ten lowest partials differ by {early_error_db:.1} dB early in the note, {late_error_db:.1} dB late",
+            traits.join(", ")
+        )
+    }
+}

@@ -1,0 +1,49 @@
+//! Tells a held sound, bowed or blown, from a struck one that dies away.
+
+use std::ops::Range;
+
+use super::fit::Fitter;
+use super::track::Frames;
+use crate::signal::{best, highest, line, mean};
+
+/// A little under the engine's slowest decay, in dB a second.
+const SLOWEST_DECAY: f64 = 0.9;
+
+/// `wavers` says that the pitch moves, as it does in a player's hands.
+pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
+    let levels = frames.total();
+    let during = |shares: Range<f64>| {
+        let points = frames
+            .times
+            .iter()
+            .zip(&levels)
+            .map(|(time, level)| (*time, *level, 1.0));
+        points.filter(move |(time, ..)| shares.contains(&(time / frames.seconds)))
+    };
+    let level = |shares| mean(during(shares).map(|(_, level, _)| level));
+    let decay = |shares| -line(during(shares)).1;
+    let top = highest(levels.iter().copied());
+    let risen = levels.iter().position(|level| *level > top - 3.0);
+    let is_sudden = risen.is_some_and(|n| frames.times[n] < 0.15);
+    let fall = top - level(0.8..1.0);
+    let falls_throughout = decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY;
+    let dies = match (is_sudden, wavers) {
+        (true, false) => falls_throughout || (fall > 9.0 && decay(0.3..1.0) > SLOWEST_DECAY),
+        (true, true) => {
+            fall > 9.0 && level(0.4..0.6) < top - 4.0 && decay(0.3..1.0) > SLOWEST_DECAY
+        }
+        (false, _) => fall > 12.0 && falls_throughout,
+    };
+    !(dies || fall > 30.0 && decay(0.45..1.0) > SLOWEST_DECAY) || settles(frames)
+}
+
+/// A synthetic sound can still be falling when it ends, and yet show exactly where it will stop.
+fn settles(frames: &Frames) -> bool {
+    let last = frames.times.len() - 1;
+    let Some(lasting) = best(&frames.tracks, |track| track.points[last].amplitude) else {
+        return false;
+    };
+    let [held, dying] = [true, false].map(|held| Fitter::new(frames, held).fit(lasting));
+    let dying = dying.two.unwrap_or(dying.one);
+    held.one.shapes[0].sustain > 0.01 && held.one.error < (0.3 * dying.error).min(0.06)
+}

@@ -1,0 +1,174 @@
+//! Plays the patch through the driver and an engine, and measures it beside the recording.
+
+use std::time::Duration;
+
+use icetone_host::driver::Setup;
+use icetone_host::midi::{Event, Message, Song};
+use icetone_host::patch::{Controllers, Patch};
+use icetone_host::render::Rendering;
+use icetone_host::units::{Decibels, Hertz};
+use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, SlotCount};
+
+use super::lines::{self, Line};
+use super::track::{self, Frames};
+use super::{Analysis, LOW_PARTIALS};
+use crate::audio::Recording;
+use crate::pitch::straightened;
+use crate::signal::{Wave, amplitude, decibels, highest, mean};
+
+const RATE: u32 = 48_000;
+/// The level in dBFS at which the engine plays one partial of 0 dB.
+const UNIT_LEVEL: f64 = -18.0;
+/// Partials further below the strongest than this many decibels count as being there.
+const DEPTH: f64 = 60.0;
+
+/// A note of the patch beside its recording.
+pub struct Comparison {
+    /// The mean difference in the ten lowest partials' levels, a quarter of a second into the note.
+    pub early: Decibels,
+    /// The same three quarters of the way through it.
+    pub late: Decibels,
+    /// The recording from its onset, and the patch's note at the same level.
+    pub(crate) sounds: [Recording; 2],
+    pub(crate) snapshots: [Snapshot; 2],
+    /// The lowest partials' frequencies, and their `(time, level)` in each sound.
+    pub(crate) envelopes: Vec<(f64, [Vec<(f64, f64)>; 2])>,
+}
+
+/// Every partial's frequency, and its level in each sound, at one time.
+pub(crate) struct Snapshot {
+    pub time: f64,
+    pub levels: Vec<(f64, [f64; 2])>,
+    /// Over the lowest partials.
+    pub difference: f64,
+}
+
+impl Analysis {
+    /// Compares `recording`, which was analysed, with its key as `patch` plays it. The engine must
+    /// be just out of reset, with `slots` slots.
+    pub fn compare(
+        &self,
+        recording: &Recording,
+        patch: &Patch,
+        engine: &mut dyn Engine,
+        slots: SlotCount,
+    ) -> Result<Comparison, EngineError> {
+        let extent = self.tone.extent;
+        let note = Wave::of(recording).during(extent.onset..extent.end);
+        let played = self.play(patch, engine, slots)?;
+        let steady = straightened(Wave::of(&played), extent.held());
+        let bodies = [(&self.tone.straight, self.rate), (&steady, RATE.into())];
+        let bodies =
+            bodies.map(|(samples, rate)| Wave { samples, rate }.during(0.0..extent.held()));
+        let lines = self.compared_lines();
+        let times = [(0.25 * extent.held()).min(0.25), 0.75 * extent.held()];
+        let snapshots = times.map(|time| self.snapshot(bodies, &lines, time));
+        let frames = [0, 1]
+            .map(|side| Frames::measure(bodies[side], &lines[side][..lines[side].len().min(6)]));
+        let envelope = |index: usize| {
+            let levels = frames.each_ref().map(|frames| {
+                let points = frames.tracks[index].points.iter();
+                points
+                    .map(|point| (point.time, decibels(point.amplitude)))
+                    .collect()
+            });
+            (lines[0][index].hertz, levels)
+        };
+        Ok(Comparison {
+            early: Decibels(snapshots[0].difference),
+            late: Decibels(snapshots[1].difference),
+            envelopes: (0..frames[0].tracks.len()).map(envelope).collect(),
+            sounds: [
+                Recording::new(recording.rate, note.samples.to_vec()),
+                played,
+            ],
+            snapshots,
+        })
+    }
+
+    /// The recording's series, whether or not the patch kept all of it; and the same in tune.
+    fn compared_lines(&self) -> [Vec<Line>; 2] {
+        let mut lines = lines::find(&self.tone, self.rate);
+        lines.retain(|line| line.harmonic.is_some() || !self.is_harmonic());
+        let retuning = Hertz::of_key(self.key.into()).0 / self.frequency().0;
+        let retuned = |line: &Line| Line {
+            hertz: line.hertz * retuning,
+            ..*line
+        };
+        let tuned = lines.iter().map(retuned).collect();
+        [lines, tuned]
+    }
+
+    fn snapshot(&self, bodies: [Wave; 2], lines: &[Vec<Line>; 2], time: f64) -> Snapshot {
+        let window = (0.45 * self.tone.extent.held()).min(0.4);
+        let [recorded, played] = [0, 1].map(|side| {
+            let spectrum = bodies[side].spectrum(time, window);
+            let level = |line: &Line| decibels(track::amplitude(&spectrum, line.hertz, line.room));
+            lines[side].iter().map(level).collect::<Vec<_>>()
+        });
+        let floor = highest(recorded.iter().copied()) - DEPTH;
+        let pairs = recorded.into_iter().zip(played).map(<[f64; 2]>::from);
+        let levels: Vec<_> = lines[0].iter().map(|line| line.hertz).zip(pairs).collect();
+        let low = levels
+            .iter()
+            .take(LOW_PARTIALS)
+            .map(|(_, pair)| pair.map(|x| x.max(floor)));
+        let heard = low.filter(|pair| *pair != [floor; 2]);
+        Snapshot {
+            time,
+            difference: mean(heard.map(|[recorded, played]| (recorded - played).abs())),
+            levels,
+        }
+    }
+
+    /// The key, held as long as in the recording, at the recording's level.
+    fn play(
+        &self,
+        patch: &Patch,
+        engine: &mut dyn Engine,
+        slots: SlotCount,
+    ) -> Result<Recording, EngineError> {
+        let (channel, key, extent) = (0, self.key, self.tone.extent);
+        let (controller, value) = (Controllers::VOLUME, 127);
+        let events = [
+            (
+                0.0,
+                Message::Control {
+                    channel,
+                    controller,
+                    value,
+                },
+            ),
+            (
+                0.0,
+                Message::NoteOn {
+                    channel,
+                    key,
+                    velocity: 127,
+                },
+            ),
+            (extent.held(), Message::NoteOff { channel, key }),
+        ];
+        let event = |(time, message)| Event {
+            time: Duration::from_secs_f64(time),
+            message,
+        };
+        let song = Song::new(events.map(event).into());
+        let size = Capabilities::of_board(slots).at_rate(RATE.into());
+        let stop = Duration::from_secs_f64(extent.end - extent.onset);
+        let mut rendering = Rendering::new(
+            &song,
+            Setup::playing(patch.clone()),
+            engine,
+            size,
+            Some(stop),
+        );
+        let scale = (amplitude(self.loudest() - UNIT_LEVEL) / f64::from(FULL_SCALE)) as f32;
+        let mut samples = Vec::new();
+        while let Some(block) = rendering.next_block()? {
+            samples.extend(block.iter().map(|[left, _]| *left as f32 * scale));
+        }
+        samples.resize((stop.as_secs_f64() * f64::from(RATE)) as usize, 0.0);
+        Ok(Recording::new(RATE, samples))
+    }
+}

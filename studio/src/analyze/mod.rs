@@ -1,0 +1,211 @@
+//! Turns recorded notes into an additive patch.
+//!
+//! Each partial's level is followed through the note, and given the simplest envelope that the
+//! engine can play and that comes close to it.
+
+mod character;
+mod compare;
+mod fit;
+mod lines;
+mod shape;
+mod simplex;
+#[cfg(test)]
+mod tests;
+mod text;
+mod track;
+
+use icetone_host::units::{Cents, Hertz};
+
+use crate::audio::Recording;
+use crate::pitch::{NoPitch, Tone, Vibrato};
+use crate::signal::{Wave, decibels, highest};
+pub use compare::Comparison;
+pub(crate) use compare::Snapshot;
+use fit::{Fit, Fitter};
+use lines::Line;
+use shape::Shape;
+pub use text::patch_text;
+use track::{Frames, Track};
+
+/// The lowest partials carry the timbre, so with room to spare they are kept even when weak.
+const LOW_PARTIALS: usize = 10;
+
+/// How to analyse a note.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The key that was played; without it, the pitch is found from the sound.
+    pub key: Option<u8>,
+    /// The most slots that the note may use.
+    pub partials: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            key: None,
+            partials: 40,
+        }
+    }
+}
+
+/// One recorded note, measured.
+pub struct Analysis {
+    /// Where it came from, for the patch's comments.
+    source: String,
+    key: u8,
+    tone: Tone,
+    rate: f64,
+    held: bool,
+    /// In order of frequency.
+    partials: Vec<Partial>,
+}
+
+struct Partial {
+    line: Line,
+    /// One for each slot that it takes, in dBFS of the recording.
+    shapes: Vec<Shape>,
+}
+
+/// A partial that may be given one slot or two.
+struct Candidate {
+    line: Line,
+    importance: f64,
+    fit: Fit,
+}
+
+impl Analysis {
+    /// Measures a recording. `source` names it in the patch's comments.
+    pub fn of(source: &str, recording: &Recording, options: Options) -> Result<Self, NoPitch> {
+        let tone = Tone::of(Wave::of(recording), options.key)?;
+        let rate = f64::from(recording.rate);
+        let samples = &tone.straight;
+        let body = Wave { samples, rate }.during(0.0..tone.extent.held());
+        let lines = lines::find(&tone, rate);
+        let frames = Frames::measure(body, &lines);
+        let kept = most_important(&frames, options.partials.max(1));
+        let held = character::is_held(&frames, tone.wavers);
+        let fitter = Fitter::new(&frames, held);
+        let candidate = |track: &Track| Candidate {
+            line: track.line,
+            importance: track.importance(),
+            fit: fitter.fit(track),
+        };
+        let candidates = kept.into_iter().map(candidate).collect();
+        let partials = share_slots(candidates, options.partials.max(1));
+        if partials.is_empty() {
+            return Err(NoPitch::Noise);
+        }
+        Ok(Self {
+            source: source.into(),
+            key: options.key.unwrap_or(tone.key().round().min(127.0) as u8),
+            tone,
+            rate,
+            held,
+            partials,
+        })
+    }
+
+    /// The nearest MIDI key, or the one that was given.
+    pub fn key(&self) -> u8 {
+        self.key
+    }
+
+    /// The recording's fundamental.
+    pub fn frequency(&self) -> Hertz {
+        Hertz(self.tone.series.fundamental)
+    }
+
+    /// How sharp the recording is of its key. The patch is not.
+    pub fn detuning(&self) -> Cents {
+        self.frequency().above(Hertz::of_key(self.key.into()))
+    }
+
+    /// A string's stiffness B; 0 for an exactly harmonic sound and for a bell.
+    pub fn stiffness(&self) -> f64 {
+        self.tone.series.stiffness
+    }
+
+    /// Whether the partials form a harmonic series, unlike a bell's.
+    pub fn is_harmonic(&self) -> bool {
+        self.tone.harmonic
+    }
+
+    /// Whether it lasts as long as the key is down, and does not die away.
+    pub fn is_held(&self) -> bool {
+        self.held
+    }
+
+    /// The vibrato's rate and its peak depth.
+    pub fn vibrato(&self) -> Option<(Hertz, Cents)> {
+        let units = |vibrato: Vibrato| (Hertz(vibrato.hertz), Cents(vibrato.cents));
+        self.tone.vibrato.map(units)
+    }
+
+    /// The slots that a note of the patch takes.
+    pub fn slots(&self) -> usize {
+        self.shapes().count()
+    }
+
+    fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.partials.iter().flat_map(|partial| &partial.shapes)
+    }
+
+    /// The level of one sine as strong as the whole note at its loudest.
+    fn loudest(&self) -> f64 {
+        let power = |time: f64| -> f64 {
+            let own = |partial: &Partial| shape::sum(&partial.shapes, time).powi(2);
+            self.partials.iter().map(own).sum()
+        };
+        let times = (1..=100).map(|n| self.tone.extent.held() * (f64::from(n) / 100.0).powi(2));
+        decibels(highest(times.map(power)).sqrt())
+    }
+}
+
+/// At most `count` tracks, the most important first.
+fn most_important(frames: &Frames, count: usize) -> Vec<&Track> {
+    let audible = frames
+        .tracks
+        .iter()
+        .filter(|track| frames.is_audible(track));
+    let mut ranked: Vec<_> = audible.collect();
+    let is_reserved = |track: &Track| track.line.is_among_lowest() && count >= 2 * LOW_PARTIALS;
+    ranked.sort_by(|a, b| {
+        let by_importance = b.importance().total_cmp(&a.importance());
+        is_reserved(b).cmp(&is_reserved(a)).then(by_importance)
+    });
+    ranked.truncate(count);
+    ranked
+}
+
+/// Gives a second slot to the partials that gain most by one, at the cost of the weakest.
+fn share_slots(mut candidates: Vec<Candidate>, slots: usize) -> Vec<Partial> {
+    let worth = |candidate: &Candidate| {
+        let is_low = candidate.line.is_among_lowest();
+        candidate.fit.gain_of_two()
+            * candidate.importance.powf(0.3)
+            * if is_low { 3.0 } else { 1.0 }
+    };
+    let mut wanting: Vec<usize> = (0..candidates.len()).collect();
+    wanting.retain(|index| candidates[*index].fit.two.is_some());
+    wanting.sort_by(|a, b| worth(&candidates[*b]).total_cmp(&worth(&candidates[*a])));
+    let fewest = candidates.len().min((slots * 3 / 4).max(2 * LOW_PARTIALS));
+    let mut doubled = Vec::new();
+    for index in wanting {
+        let is_full = candidates.len() + doubled.len() >= slots;
+        let last = candidates.len() - 1;
+        if index > last || (is_full && (last < fewest || index == last || doubled.contains(&last)))
+        {
+            continue;
+        }
+        candidates.truncate(candidates.len() - usize::from(is_full));
+        doubled.push(index);
+    }
+    let partial = |(index, Candidate { line, fit, .. })| {
+        let two = fit.two.filter(|_| doubled.contains(&index));
+        let shapes = two.unwrap_or(fit.one).shapes;
+        Partial { line, shapes }
+    };
+    let mut partials: Vec<_> = candidates.into_iter().enumerate().map(partial).collect();
+    partials.sort_by(|a, b| a.line.hertz.total_cmp(&b.line.hertz));
+    partials
+}

@@ -1,0 +1,129 @@
+//! Writes analysed notes as a patch that is short enough to edit: one line for each partial.
+
+use icetone_host::files::printable;
+
+use super::lines::Line;
+use super::shape::Shape;
+use super::{Analysis, Partial};
+use crate::envelope::PHASE_OCTAVES;
+use crate::pitch::key_name;
+use crate::signal::{best, decibels, highest};
+
+/// Seconds, for a recording that ends before its note does.
+const USUAL_RELEASE: f64 = 0.25;
+
+/// The TOML of a patch. Several notes, which must have different keys, become its zones.
+///
+/// Each is as loud as one partial at 0 dB, and in tune whatever the recording was.
+pub fn patch_text(name: &str, notes: &[Analysis]) -> String {
+    let name = toml::Value::from(printable(name));
+    let mut text = format!("format = 1\nname = {name}\nphases = \"spread\"\n");
+    let mut notes: Vec<&Analysis> = notes.iter().collect();
+    notes.sort_by_key(|note| note.key);
+    for note in &notes {
+        let (source, key) = (printable(&note.source), key_name(note.key.into()));
+        let detuning = note.detuning().0.round() + 0.0;
+        text += &format!("\n# Measured from {source}: {key}, played {detuning:+} cents from it.\n");
+        if notes.len() > 1 {
+            text += &format!("[[zone]]\nkey = {}\n", note.key);
+        }
+        text += &note.settings();
+    }
+    text
+}
+
+impl Analysis {
+    fn settings(&self) -> String {
+        let strongest = highest(self.shapes().map(Shape::level));
+        let mut lines = vec![format!("gain = {}", tenths(strongest - self.loudest()))];
+        if self.stiffness() > 0.0 {
+            lines.push(format!("inharmonicity = {}", rounded(self.stiffness(), 4)));
+        }
+        if let Some(vibrato) = self.tone.vibrato {
+            let mut keys = vec![
+                format!("rate = {}", rounded(vibrato.hertz, 3)),
+                format!("depth = {}", tenths(vibrato.cents)),
+            ];
+            keys.extend(
+                (vibrato.delay > 0.0).then(|| format!("delay = {}", rounded(vibrato.delay, 2))),
+            );
+            lines.push(format!("vibrato = {}", table(&keys)));
+        }
+        let usual = self.usual_envelope();
+        lines.push(format!("envelope = {}", table(&usual)));
+        lines.push("partial = [".into());
+        for Partial { line, shapes } in &self.partials {
+            for shape in shapes {
+                let mut keys = self.pitch_keys(line);
+                keys.push(format!("level = {}", tenths(shape.level() - strongest)));
+                if shapes.iter().any(|shape| shape.peak < 0.0) {
+                    keys.push(format!(
+                        "phase = {}",
+                        if shape.peak < 0.0 { 0.5 } else { 0.0 }
+                    ));
+                }
+                let mut own = envelope_keys(shape);
+                own.retain(|key| !usual.contains(key));
+                keys.extend((!own.is_empty()).then(|| format!("envelope = {}", table(&own))));
+                lines.push(format!("  {},", table(&keys)));
+            }
+        }
+        lines.join("\n") + "\n]\n"
+    }
+
+    /// The commonest attack and sustain, so that few partials need to give their own.
+    fn usual_envelope(&self) -> Vec<String> {
+        let keys: Vec<String> = self.shapes().flat_map(envelope_keys).collect();
+        let commonest = |name: &str| {
+            let named = keys.iter().filter(|key| key.starts_with(name));
+            best(named, |key| {
+                keys.iter().filter(|other| other == key).count() as f64
+            })
+            .cloned()
+        };
+        let phase_decibels = decibels(PHASE_OCTAVES.exp2());
+        let measured = self.tone.extent.release.map(|slope| phase_decibels / slope);
+        let release = measured.unwrap_or(USUAL_RELEASE).clamp(0.02, 36.0);
+        let release = format!("release = [0, {}]", rounded(release, 2));
+        [commonest("attack"), commonest("sustain"), Some(release)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    fn pitch_keys(&self, line: &Line) -> Vec<String> {
+        let pitch = match line.harmonic {
+            Some(number) => format!("harmonic = {number}"),
+            None => format!("ratio = {}", rounded(line.hertz / self.frequency().0, 5)),
+        };
+        let is_detuned = line.harmonic.is_some() && line.cents != 0.0;
+        let cents = is_detuned.then(|| format!("cents = {}", tenths(line.cents)));
+        [pitch].into_iter().chain(cents).collect()
+    }
+}
+
+fn envelope_keys(shape: &Shape) -> Vec<String> {
+    let sustain = if shape.sustain < 1e-4 {
+        0.0
+    } else {
+        rounded(shape.sustain, 3)
+    };
+    let [shoulder, decay] = [shape.shoulder, shape.decay].map(|time| rounded(time, 3));
+    let mut keys = vec![format!("attack = {}", rounded(shape.attack, 2))];
+    keys.extend((sustain < 1.0).then(|| format!("decay = [{shoulder}, {decay}]")));
+    keys.push(format!("sustain = {sustain}"));
+    keys
+}
+
+fn table(keys: &[String]) -> String {
+    format!("{{ {} }}", keys.join(", "))
+}
+
+fn tenths(value: f64) -> f64 {
+    (value.max(-200.0) * 10.0).round() / 10.0 + 0.0
+}
+
+/// To a number of significant digits.
+fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
