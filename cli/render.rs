@@ -9,9 +9,11 @@ use icetone_host::midi::Song;
 use icetone_host::render::{Rendering, Summary};
 use icetone_host::units::Decibels;
 use icetone_spec::{Capabilities, FULL_SCALE};
+use icetone_studio::plot::Timeline;
 use serde::Serialize;
 
 use crate::engine::{EngineArguments, Pace};
+use crate::recording::{check_outputs, name};
 use crate::report;
 use crate::sound::{SoundArguments, number_in};
 use crate::wav::WavFile;
@@ -38,6 +40,9 @@ pub struct Arguments {
     /// Stop after this long
     #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = number_in(0.0..=1e9, "seconds"))]
     seconds: Option<f64>,
+    /// Draw the spectrogram, the level and the slots in use
+    #[arg(long, value_name = "OUT.png")]
+    plot: Option<PathBuf>,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -60,6 +65,8 @@ struct Report {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let inputs: Vec<_> = arguments.sound.files().chain([&arguments.song]).collect();
+    check_outputs(&inputs, &[Some(&arguments.output), arguments.plot.as_ref()])?;
     let rate = f64::from(arguments.rate);
     let stop = arguments.seconds.map(Duration::from_secs_f64);
     let song = Song::load(&arguments.song, stop)?;
@@ -82,12 +89,22 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let size = Capabilities::of_board(arguments.engine.slots).at_rate(rate);
     let mut rendering = Rendering::new(&song, setup, engine.as_mut(), size, stop);
     let progress = report::progress("rendering", length.as_millis() as u64);
+    let mut timeline = arguments.plot.as_ref().map(|_| Timeline::new(rate));
     while let Some(samples) = rendering.next_block()? {
         wav.write(samples)?;
+        if let Some(timeline) = &mut timeline {
+            timeline.hear(samples);
+            timeline.count_slots(rendering.position(), rendering.usage().partials);
+        }
         progress.set_position(rendering.position().min(length).as_millis() as u64);
     }
     drop(progress);
     wav.finish()?;
+    if let Some((timeline, path)) = timeline.zip(arguments.plot.as_ref()) {
+        timeline
+            .draw(&name(&arguments.song), size.slots.get())
+            .save(path)?;
+    }
 
     let report = Report::new(&arguments, rendering.summary());
     if report.clipped > 0 {

@@ -115,6 +115,15 @@ impl SoundArguments {
         Ok(setup)
     }
 
+    /// The files that the flags name.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        let sounds = self.patch.iter().map(|flag| &flag.sound);
+        sounds
+            .chain(&self.scl)
+            .chain(&self.kbm)
+            .filter(|path| path.exists())
+    }
+
     /// Each sound that `--patch` names, once, in the order given.
     pub fn sounds(&self) -> Vec<&Path> {
         let mut sounds = Vec::new();

@@ -81,8 +81,6 @@ pub(super) struct Channel {
     pub(super) master: Master,
     pub(super) controllers: Controllers,
     pub(super) program: u8,
-    /// The bank as it stood at the last program change.
-    pub(super) bank: u8,
     pub(super) plays_drums: bool,
     /// Whether it does so when its bank does not say.
     is_drum_channel: bool,
@@ -104,7 +102,6 @@ impl Channel {
             master,
             controllers,
             program: 0,
-            bank: 0,
             plays_drums: number == DRUM_CHANNEL,
             is_drum_channel: number == DRUM_CHANNEL,
             mono: false,
@@ -117,9 +114,9 @@ impl Channel {
     }
 
     pub(super) fn choose_program(&mut self, program: u8, dialect: Dialect) {
-        (self.program, self.bank) = (program, self.value(BANK));
+        self.program = program;
         self.plays_drums = dialect
-            .holds_drums(self.bank)
+            .holds_drums(self.value(BANK))
             .unwrap_or(self.is_drum_channel);
     }
 

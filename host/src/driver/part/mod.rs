@@ -139,10 +139,10 @@ impl Part {
     }
 
     fn choice(&self, setup: &Setup) -> Choice {
-        let Channel { program, bank, .. } = self.channel;
+        let program = self.channel.program;
         let range = match &setup.instruments[self.number] {
             None if self.channel.plays_drums => return Choice::Patch(factory::drums()),
-            None => return Choice::Patch(factory::program(bank, program)),
+            None => return Choice::Patch(factory::program(0, program)),
             Some(Instrument::Patch(patch)) => return Choice::Patch(patch.clone()),
             Some(Instrument::Sampled(range)) => range,
         };
