@@ -3,8 +3,9 @@
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
+use anyhow::bail;
 use icetone_host::bank::{Bank, Kind};
-use icetone_host::files::Replacement;
+use icetone_host::files::{Replacement, has_extension};
 use icetone_studio::bank::{self, Built, Options};
 use serde::Serialize;
 
@@ -61,6 +62,14 @@ struct Wave<'a> {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let is_source =
+        |output: &&PathBuf| bank::holds_samples(output) && !has_extension(output, "bank");
+    if let Some(output) = arguments.output.as_ref().filter(is_source) {
+        bail!(
+            "{}: a bank would replace an instrument's own file; name the output `.bank`",
+            output.display()
+        );
+    }
     let options = Options {
         add_loops: arguments.add_loops,
         ..Options::default()

@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod live;
+mod sampled;
+mod support;
 
 #[test]
 fn completions_name_the_command() {

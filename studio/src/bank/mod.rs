@@ -10,6 +10,7 @@ pub(crate) mod scratch;
 mod seam;
 mod shelf;
 mod stored;
+mod sustain;
 mod take;
 #[cfg(test)]
 mod tests;
@@ -132,6 +133,7 @@ pub fn build_with_progress(
     mut progress: impl FnMut(f64),
 ) -> Result<Built, BuildError> {
     let (mut shelf, mut words, mut instruments) = (Shelf::default(), Vec::new(), Vec::new());
+    shelf.add_loops = options.add_loops;
     for path in paths {
         let first = shelf.directory.instruments.len();
         gather(path, options, &mut shelf, &mut words)?;

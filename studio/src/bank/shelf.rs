@@ -8,6 +8,7 @@ use icetone_host::bank::{Directory, Parameter, Region, Wave};
 use icetone_host::files::printable;
 use icetone_host::units::Cents;
 
+use super::sustain;
 use super::take::{Cut, Take};
 use crate::audio::Recording;
 use crate::place::{InputError, Place};
@@ -38,10 +39,12 @@ pub(crate) struct Source {
 pub(crate) struct Shelf {
     pub directory: Directory,
     pub warnings: Vec<String>,
+    /// Find a loop for each held wave that has none.
+    pub add_loops: bool,
     pub wanted: Vec<Wanted>,
     sources: HashMap<PathBuf, Rc<Source>>,
-    /// By file: the cuts made of it, and their places in `wanted`.
-    cuts: HashMap<PathBuf, Vec<(Cut, usize)>>,
+    /// Places in `wanted`, by file, cut and whether a loop was to be added.
+    cuts: HashMap<(PathBuf, Cut, bool), usize>,
     read: Tally,
     taken: Tally,
 }
@@ -91,14 +94,15 @@ impl Shelf {
         place: &Place,
     ) -> Result<(), InputError> {
         let [low, high] = pitches(region);
-        let mut made = self.cuts.get(&source.path).into_iter().flatten();
-        let wanted = match made.find(|(other, _)| *other == cut) {
-            Some(&(_, wanted)) => wanted,
+        let plays_out = cut.frames.end == source.recording.samples.len() && cut.loops.is_empty();
+        let adds_loop = self.add_loops && plays_out && !cut.reversed && !region.one_shot;
+        let key = (source.path.clone(), cut, adds_loop);
+        let wanted = match self.cuts.get(&key) {
+            Some(wanted) => *wanted,
             None => {
-                let take = Take::of_cut(&source.recording, &cut);
+                let take = self.take(source, &key.1, adds_loop);
                 self.add_take(source.name.clone(), take, [low, high], place)?;
-                let made = self.cuts.entry(source.path.clone()).or_default();
-                made.push((cut, self.wanted.len() - 1));
+                self.cuts.insert(key, self.wanted.len() - 1);
                 self.wanted.len() - 1
             }
         };
@@ -106,6 +110,21 @@ impl Shelf {
         *pitches = [pitches[0].0.min(low.0), pitches[1].0.max(high.0)].map(Cents);
         region.wave = Some(*index as u32);
         Ok(())
+    }
+
+    fn take(&mut self, source: &Source, cut: &Cut, adds_loop: bool) -> Take {
+        match adds_loop.then(|| sustain::looped(&source.recording, cut.frames.start)) {
+            Some(Ok(take)) => return take,
+            Some(Err(error)) => {
+                // What follows the cause is advice about the flags of `icetone loop`.
+                let error = error.to_string();
+                let cause = error.split(';').next().unwrap_or_default();
+                let warning = format!("{}: it plays without a loop: {cause}", source.name);
+                self.warnings.push(warning);
+            }
+            None => {}
+        }
+        Take::of_cut(&source.recording, cut)
     }
 
     /// Adds a wave, and gives its place in the directory.

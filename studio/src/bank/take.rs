@@ -1,5 +1,6 @@
 //! A stretch of a recording with its loops, ready to be stored at any rate.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::seam::{self, decay_of};
@@ -44,6 +45,13 @@ pub(crate) struct Cut {
     pub crossfade: usize,
     /// What follows an endless loop plays after key-up.
     pub leaves: bool,
+}
+
+/// Cuts that differ only in their loops are few, so the frames alone spread them well enough.
+impl Hash for Cut {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.frames.hash(state);
+    }
 }
 
 impl Cut {
