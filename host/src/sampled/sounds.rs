@@ -12,6 +12,8 @@ use crate::units::{Cents, Decibels, Hertz, Seconds};
 
 /// Far more than there are channels; beyond it the oldest sound is faded and forgotten.
 const MOST_SOUNDS: usize = 512;
+/// A recording peaks well above its mean, so it needs this to stand beside a patch's partials.
+const LEVEL: Decibels = Decibels(6.0);
 /// The quickest fade that does not click.
 pub(super) const QUICKEST_FADE: [Seconds; 2] = [Seconds(0.003); 2];
 
@@ -81,7 +83,7 @@ impl Sounds {
             strike: request.press.strike,
             address: stream.address,
             frequency: Hertz(hertz_of_speed(stream.rate)) + request.pitch,
-            gain: request.gain + Decibels::of_amplitude(stream.gain.into()),
+            gain: LEVEL + request.gain + Decibels::of_amplitude(stream.gain.into()),
             pan: request.pan,
             envelope: request.envelope,
             samples: stream.samples,

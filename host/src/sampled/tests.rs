@@ -286,7 +286,7 @@ fn release_triggers_wait_for_the_pedal_and_soften_with_time() {
     stage.player.key_up(stage.now, 60);
     assert_eq!(stage.wait(2000), [Start(1)]);
     assert_eq!(stage.up(60), [Start(2), Fade(0, 70)]);
-    assert_eq!(stage.latest().gain, Decibels(-6.0));
+    assert_eq!(stage.latest().gain - stage.started[0].gain, Decibels(-6.0));
 
     stage.down(61);
     stage.player.ended(stage.latest().id);

@@ -11,6 +11,10 @@ use super::take::{Repeat, Take, scaled};
 const LEEWAY: f64 = 0.03;
 /// Loops of a resampled chain cannot all be exact. At this many samples, they are still in tune.
 const CHAIN_STRETCH: usize = 1024;
+/// The reader rounds each loss up, which bends a slope that is taken in much gentler steps.
+const GENTLEST_DECAY: f64 = 0.95;
+/// Seconds up to which a loop is repeated to make such a step.
+const FADING_STRETCH: f64 = 0.2;
 /// More words than a stream's lead-in and ending take.
 const SPARE_WORDS: usize = 40;
 
@@ -92,9 +96,15 @@ impl<'a> Layout<'a> {
 
     fn add_loop(&mut self, repeat: &Repeat, shortest_frames: f64) {
         let length = repeat.frames.len();
+        let fading_copies = match repeat.decay {
+            1.0 => 1.0,
+            decay => {
+                (GENTLEST_DECAY.log(decay)).min(FADING_STRETCH * self.take.rate / length as f64)
+            }
+        };
         let mut stretch = Part {
             frames: repeat.frames.clone(),
-            copies: (shortest_frames / length as f64).ceil() as usize,
+            copies: ((shortest_frames / length as f64).ceil()).max(fading_copies) as usize,
             decay: repeat.decay,
             resumes: false,
             times: Some(0),

@@ -122,8 +122,14 @@ impl Stored {
                 Some((_, 0)) => None,
                 Some((length, loss)) => count(played + length * passes_to_silence(loss)),
             },
-            tail: endless.and_then(|_| count(since_endless)),
+            tail: count(since_endless).filter(|_| self.has_tail()),
         }
+    }
+
+    /// Whether there is sound after an endless loop.
+    fn has_tail(&self) -> bool {
+        let mut loops = self.source.loops.iter();
+        loops.any(|each| each.times.is_none() && each.frames.end < self.source.samples.len())
     }
 
     /// Every stream ends in a fade: over its last samples, or over zeros after them.

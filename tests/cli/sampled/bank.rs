@@ -45,7 +45,7 @@ fn the_summary_gives_each_wave_and_the_same_files_give_the_same_bank() {
     let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
     let row = words(text.lines().nth(1).unwrap());
     assert!(
-        row.starts_with("a.wav 16000 Hz 16000 Hz 11.") && row.ends_with("KiB none 3"),
+        row.starts_with("a.wav 16000 Hz 16000 Hz 12.") && row.ends_with("KiB none 3"),
         "{row}"
     );
     assert!(text.contains("program 2: c, 1 syllable\n"), "{text}");

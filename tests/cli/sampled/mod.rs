@@ -14,7 +14,7 @@ use icetone_studio::audio::{Loop, Recording};
 use crate::support::{Folder, Rendered, Score};
 
 /// What a wave at half of full scale peaks at, with everything else at its top.
-const HALF_SCALE_DB: f64 = -24.02;
+const HALF_SCALE_DB: f64 = -18.02;
 
 /// At half of full scale.
 fn sine(hertz: f64, time: f64) -> f64 {

@@ -121,7 +121,7 @@ fn full_load(folder: &Folder) -> (Score, [&'static str; 6]) {
     let song = (36..60).fold(waves.channel(2), |song, key| song.strike(key, 40, 0.2, 0.5));
     (
         song,
-        ["--patch", "1=a.sfz", "--patch", "2=b.toml", "--gain", "-18"],
+        ["--patch", "1=a.sfz", "--patch", "2=b.toml", "--gain", "-24"],
     )
 }
 
