@@ -185,7 +185,10 @@ fn a_bank_comes_back_unchanged_and_joins_other_files_in_order() {
     assert_eq!(first.directory().waves.len(), 1);
     let file = scratch.write("first.BANK", "");
     std::fs::write(&file, first.image()).unwrap();
-    assert_eq!(build(&[file.clone()], &options).unwrap().bank, first);
+    assert_eq!(
+        build(std::slice::from_ref(&file), &options).unwrap().bank,
+        first
+    );
     let joined = build(&[wav, file], &options).unwrap();
     assert_eq!(joined.instruments, [0..1, 1..3]);
 }
