@@ -27,14 +27,14 @@ use crate::place::Place;
 use crate::{phrase, sfz};
 pub(crate) use shelf::{Shelf, Source};
 use stored::Stored;
-pub(crate) use take::Cut;
+pub(crate) use take::{Cut, MOST_TIMES};
 
 /// The engine's rate that a bank is made for. The board's is a little higher.
 const USUAL_RATE: f64 = 48_000.0;
 /// A bank's headroom still covers an engine at this rate.
 const LOWEST_USUAL_RATE: f64 = 44_100.0;
-/// Cycles a sample that a copy for high keys keeps. It plays at 0.95 to 1.9 samples a pass, so this
-/// leaves 13 kHz or more, and folds nothing back under 20 kHz.
+/// Cycles a sample that a copy for high keys keeps. It plays at up to 1.9 samples a pass, so
+/// this folds nothing back under 20 kHz.
 const COPY_CUTOFF: f64 = 0.3;
 /// A loss that is worth a warning.
 const AUDIBLE_LOSS: Decibels = Decibels(-25.0);

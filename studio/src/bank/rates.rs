@@ -30,6 +30,15 @@ pub(super) struct Choice {
     loss: f64,
 }
 
+/// How a wave is copied for high keys.
+#[derive(Clone, Copy)]
+struct Copying {
+    /// The most samples a second that a key may play before it is bent.
+    speed: f64,
+    /// The most that one copy's rate is of the next one's.
+    spacing: f64,
+}
+
 /// The least that some waves take, and the most.
 pub(super) struct Overflow {
     pub fewest_words: usize,
@@ -44,14 +53,32 @@ pub(super) fn choose(
     sample_rate: f64,
 ) -> Result<Vec<Choice>, Overflow> {
     let speed = TOP_SPEED * sample_rate / HEADROOM.ratio();
-    let best: Vec<Choice> = waves.iter().map(|wave| Choice::best(wave, speed)).collect();
-    let most_words = words(&best);
-    if most_words <= room {
-        return Ok(best);
+    let best = |copying| -> Vec<Choice> {
+        waves
+            .iter()
+            .map(|wave| Choice::best(wave, copying))
+            .collect()
+    };
+    let generous = best(Copying {
+        speed,
+        spacing: 2.0,
+    });
+    if words(&generous) <= room {
+        return Ok(generous);
     }
-    let ladders = waves.iter().zip(best);
+    // The highest keys give up some treble before any wave does at its own pitch.
+    let copying = Copying {
+        speed,
+        spacing: 4.0,
+    };
+    let sparing = best(copying);
+    let most_words = words(&sparing);
+    if most_words <= room {
+        return Ok(sparing);
+    }
+    let ladders = waves.iter().zip(sparing);
     let ladders: Vec<_> = ladders
-        .map(|(wave, best)| ladder(wave, best, speed))
+        .map(|(wave, best)| ladder(wave, best, copying))
         .collect();
     let within = |loss: f64| -> Vec<Choice> {
         let lowest = |ladder: &Vec<Choice>| {
@@ -72,13 +99,13 @@ pub(super) fn choose(
 }
 
 /// Every choice for a wave, from the best down.
-fn ladder(wave: &Wanted, best: Choice, speed: f64) -> Vec<Choice> {
+fn ladder(wave: &Wanted, best: Choice, copying: Copying) -> Vec<Choice> {
     let spectrum = Spectrum::of(&wave.take);
     let rates = std::iter::successors(Some(best.rates[0]), |rate| Some(rate * STEP));
     let rates = rates.skip(1).map(|rate| (rate / 50.0).floor() * 50.0);
     let lower = rates
         .take_while(|rate| *rate >= LOWEST_RATE)
-        .map(|rate| Choice::at(wave, rate, spectrum.loss_at(rate), speed))
+        .map(|rate| Choice::at(wave, rate, spectrum.loss_at(rate), copying))
         .take_while(|choice| choice.rates[0] >= FAIR_RATE || choice.loss <= FAIR_LOSS);
     std::iter::once(best).chain(lower).collect()
 }
@@ -89,15 +116,16 @@ fn words(choices: &[Choice]) -> usize {
 
 impl Choice {
     /// The recording's own rate, unless no key at all could play it.
-    fn best(wave: &Wanted, speed: f64) -> Self {
-        let rate = wave.take.rate.min(speed / served(wave.pitches[0]));
-        Self::at(wave, rate, 0.0, speed)
+    fn best(wave: &Wanted, copying: Copying) -> Self {
+        let rate = wave.take.rate.min(copying.speed / served(wave.pitches[0]));
+        Self::at(wave, rate, 0.0, copying)
     }
 
-    fn at(wave: &Wanted, rate: f64, loss: f64, speed: f64) -> Self {
-        let highest = served(wave.pitches[1]);
-        let halve = |rate: &f64| (*rate > speed / highest).then_some(rate / 2.0);
-        let rates: Vec<f64> = std::iter::successors(Some(rate), halve).collect();
+    fn at(wave: &Wanted, rate: f64, loss: f64, copying: Copying) -> Self {
+        let lowest = copying.speed / served(wave.pitches[1]);
+        let copy =
+            |rate: &f64| (*rate > lowest).then(|| lowest.clamp(rate / copying.spacing, rate / 2.0));
+        let rates: Vec<f64> = std::iter::successors(Some(rate), copy).collect();
         let words = |rate: &f64| Layout::new(&wave.take, *rate).words() + ENTRY_WORDS;
         Self {
             words: rates.iter().map(words).sum(),

@@ -6,6 +6,8 @@ use std::ops::Range;
 use super::seam::{self, decay_of};
 use crate::audio::{Direction, Loop, Recording};
 
+/// The most passes of a loop that are counted. A recording that asks for more means for ever.
+pub(crate) const MOST_TIMES: u32 = 10_000;
 /// A recording that falls by less than this, 0.5 dB a second, counts as steady.
 const STEADY_A_SECOND: f64 = 0.944;
 /// Seconds over which a rough seam is crossfaded.
@@ -61,7 +63,10 @@ impl Cut {
         for next in &recording.loops {
             let before = |last: &Loop| last.times.is_some() && last.frames.end <= next.frames.start;
             if loops.last().is_none_or(before) {
-                loops.push(next.clone());
+                loops.push(Loop {
+                    times: next.times.filter(|times| *times <= MOST_TIMES),
+                    ..next.clone()
+                });
             }
         }
         Self {
@@ -77,14 +82,20 @@ impl Cut {
 impl Take {
     /// A region's wave. Its loops play as their author made them.
     pub fn of_cut(recording: &Recording, cut: &Cut) -> Self {
-        let mut source = recording.samples.clone();
-        if cut.reversed {
-            source.reverse();
-        }
+        // One long recording can hold many regions, so only the frames in use are copied.
+        let earliest = cut.loops.first().map_or(usize::MAX, |it| it.frames.start);
+        let first = (cut.frames.start).min(earliest.saturating_sub(cut.crossfade));
+        let endless = cut.loops.last().filter(|it| it.times.is_none());
+        let last = endless.filter(|_| !cut.leaves).map(|it| it.frames.end);
+        let (used, all) = (first..last.unwrap_or(cut.frames.end), &recording.samples);
+        let mut source: Vec<f32> = match cut.reversed {
+            true => used.map(|frame| all[all.len() - 1 - frame]).collect(),
+            false => all[used].to_vec(),
+        };
         let mut take = Self::empty(recording, None);
-        let mut at = cut.frames.start;
+        let mut at = cut.frames.start - first;
         for each in &cut.loops {
-            let Range { start, end } = each.frames;
+            let (start, end) = (each.frames.start - first, each.frames.end - first);
             seam::crossfade(&mut source, start..end, 1.0, cut.crossfade);
             // A loop that is not entered at its start and read forward is first played to its end.
             let led_in = at > start || each.direction != Direction::Forward;
@@ -103,9 +114,7 @@ impl Take {
             take.add_loop(&body, times, 1.0);
             at = end;
         }
-        if cut.leaves || !take.is_endless() {
-            take.samples.extend(&source[at..cut.frames.end]);
-        }
+        take.samples.extend(&source[at..]);
         take
     }
 

@@ -42,6 +42,18 @@ fn rates_are_kept_while_the_flash_has_room_and_speed() {
 }
 
 #[test]
+fn a_full_bank_thins_its_copies_before_it_lowers_a_wave() {
+    let scratch = Scratch::new();
+    scratch.record("long.wav", &noise(30, 44_100));
+    let built = scratch.build("x.sfz", "<region> sample=long.wav hikey=96");
+    let rates = rates(&built.unwrap()).concat();
+    assert!(
+        matches!(rates[..], [44_100.0, 11_025.0..11_400.0]),
+        "{rates:?}"
+    );
+}
+
+#[test]
 fn a_full_bank_lowers_dark_waves_first() {
     let scratch = Scratch::new();
     scratch.record("bright.wav", &noise(20, 44_100));

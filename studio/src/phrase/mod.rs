@@ -14,7 +14,7 @@ use icetone_host::files::read_text;
 use toml::Spanned;
 
 use crate::audio::Recording;
-use crate::bank::{Shelf, Source};
+use crate::bank::{MOST_TIMES, Shelf, Source};
 use crate::place::{InputError, Place};
 use crate::sfz::find_file;
 use written::{Mode, Times};
@@ -22,7 +22,6 @@ use written::{Mode, Times};
 const MOST_BYTES: u64 = 1 << 20;
 const MOST_SYLLABLES: usize = 1000;
 const MOST_LOOPS: usize = 64;
-const MOST_TIMES: f64 = 10_000.0;
 /// The lengths of fades and of an envelope's phases, in seconds.
 const TIMES: RangeInclusive<f64> = 0.0..=60.0;
 /// A time that was rounded may pass the end of the recording by this many seconds.
@@ -63,11 +62,15 @@ pub(crate) struct Loop {
 
 /// Whether a TOML file has a key that only a phrase has. It need not be valid.
 pub(crate) fn is_phrase(path: &Path) -> bool {
+    read_text(path, MOST_BYTES).is_ok_and(|text| has_phrase_key(&text))
+}
+
+fn has_phrase_key(text: &str) -> bool {
     let tells = |line: &str| {
         let key = line.split(['=', ']']).next().unwrap_or_default();
         ["sample", "syllable"].contains(&key.trim_matches([' ', '\t', '[', '"', '\'']))
     };
-    read_text(path, MOST_BYTES).is_ok_and(|text| text.lines().any(tells))
+    text.lines().any(tells)
 }
 
 impl Phrase {
@@ -77,7 +80,7 @@ impl Phrase {
             place: Place::of(path),
             text: &text,
         };
-        if !is_phrase(path) {
+        if !has_phrase_key(&text) {
             return Err(file.place.error(
                 "this is not a phrase: it has no `sample` and no `[[syllable]]`; \
                  an additive patch needs no bank, so give it to `--patch`",
@@ -222,7 +225,7 @@ impl File<'_> {
         self.check(syllable.loops.len() < MOST_LOOPS, &written.start, || {
             format!("a syllable has at most {MOST_LOOPS} loops; split it")
         })?;
-        let times = self.whole("times", &written.times, 1.0..=MOST_TIMES)?;
+        let times = self.whole("times", &written.times, 1.0..=MOST_TIMES.into())?;
         Ok(Loop {
             frames: start..end,
             times: times.map(|times| times as u32),

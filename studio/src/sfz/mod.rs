@@ -25,7 +25,7 @@ use text::Token;
 
 /// Each inherits from those before it.
 const LEVELS: [&str; 4] = ["global", "master", "group", "region"];
-const MOST_REGIONS: usize = 16_384;
+const MOST_HEADERS: usize = 32_768;
 const MOST_UNPLAYED: usize = 4096;
 /// Warnings about single lines; beyond this many they are only counted.
 const MOST_WARNINGS: usize = 8;
@@ -41,7 +41,8 @@ pub(crate) fn read(path: &Path, shelf: &mut Shelf) -> Result<Keymap, InputError>
         levels: vec![(0, Opcodes::default())],
         header: file.clone(),
         control: Control::default(),
-        regions: 0,
+        headers: 0,
+        has_regions: false,
         unplayed: BTreeSet::new(),
         warnings: 0,
     };
@@ -77,7 +78,8 @@ struct Reader<'a> {
     levels: Vec<(usize, Opcodes)>,
     header: Place,
     control: Control,
-    regions: usize,
+    headers: usize,
+    has_regions: bool,
     unplayed: BTreeSet<String>,
     warnings: usize,
 }
@@ -106,6 +108,11 @@ impl Reader<'_> {
     fn begin(&mut self, name: &str, place: &Place) -> Result<(), InputError> {
         self.finish_region()?;
         self.header = place.clone();
+        self.headers += 1;
+        if self.headers > MOST_HEADERS {
+            let cause = format!("an instrument has at most {MOST_HEADERS} headers; split it");
+            return Err(place.error(cause));
+        }
         self.section = match name {
             "control" => Section::Control,
             "region" => Section::Region,
@@ -159,11 +166,7 @@ impl Reader<'_> {
         let Some((_, mut opcodes)) = open else {
             return Ok(());
         };
-        self.regions += 1;
-        if self.regions > MOST_REGIONS {
-            let cause = format!("an instrument has at most {MOST_REGIONS} regions; split it");
-            return Err(self.header.error(cause));
-        }
+        self.has_regions = true;
         let mut region = Region::default();
         let has_keys = selection::read(&mut opcodes, &mut region, &mut self.keymap)?;
         let playback = Playback::read(&mut opcodes, &mut region)?;
@@ -209,7 +212,7 @@ impl Reader<'_> {
     fn finish(self, file: &Place) -> Result<Keymap, InputError> {
         let unplayed = Vec::from_iter(self.unplayed).join(", ");
         let unplayed = (!unplayed.is_empty()).then(|| format!("not played: {unplayed}"));
-        if self.regions == 0 {
+        if !self.has_regions {
             return Err(file.error("it has no `<region>`; add one, as in `<region> sample=a.wav`"));
         } else if self.keymap.regions.iter().all(|each| each.wave.is_none()) {
             let cause = "no key plays a sample; check each region's `sample`, `offset` and ranges";

@@ -4,7 +4,7 @@ use icetone_host::bank::{Region, Trigger};
 
 use super::opcodes::Opcodes;
 use crate::audio::{Direction, Loop, Recording};
-use crate::bank::Cut;
+use crate::bank::{Cut, MOST_TIMES};
 use crate::place::InputError;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +26,6 @@ const DIRECTIONS: [(&str, Direction); 3] = [
     ("backward", Direction::Backward),
     ("alternate", Direction::Alternating),
 ];
-const MOST_TIMES: f64 = 10_000.0;
 
 /// What a region's opcodes say about its sample.
 pub(super) struct Playback {
@@ -55,11 +54,12 @@ impl Playback {
             end: opcodes.number("end")?.map(after),
             reversed: opcodes.word("direction", &directions)?.unwrap_or(false),
             mode: opcodes.word("loop_mode", &MODES)?,
-            count: count(opcodes.within("count", 0.0..=MOST_TIMES)?),
+            count: count(opcodes.within("count", 0.0..=MOST_TIMES.into())?),
             loop_start: opcodes.positive("loop_start")?.map(|start| start as usize),
             // Exporters write an end of 0 for a sample with no loop.
             loop_end: (opcodes.positive("loop_end")?.map(after)).filter(|end| *end > 1),
-            loop_times: count(opcodes.within("loop_count", 0.0..=MOST_TIMES)?).map(|n| n + 1),
+            loop_times: count(opcodes.within("loop_count", 0.0..=MOST_TIMES.into())?)
+                .map(|n| n + 1),
             loop_direction: opcodes.word("loop_type", &DIRECTIONS)?,
             crossfade_seconds: opcodes.positive("loop_crossfade")?.unwrap_or(0.0),
         };

@@ -115,6 +115,9 @@ fn offset_end_and_loops_count_their_last_frames() {
         let expected = (frames.to_vec(), loops.to_vec());
         assert_eq!(played(opcodes, &held), expected, "{opcodes}");
     }
+    let mut counted = [Loop::held(1..3), Loop::held(4..6), Loop::held(7..9)];
+    (counted[0].times, counted[1].times) = (Some(2), Some(u32::MAX));
+    assert_eq!(played("", &counted).1, [(1, 3, Some(2)), (4, 6, None)]);
     let whole = played("loop_mode=loop_continuous", &[]);
     assert_eq!(whole, (all, vec![(0, 10, None)]));
 }
@@ -210,6 +213,8 @@ fn macros_and_includes_that_grow_without_end_are_refused() {
     scratch.write("40.sfz", "");
     assert!(scratch.refusal("x.sfz", &include(0)).contains("32 deep"));
     assert!(scratch.refusal("x.sfz", &include(10)).contains("32 MiB"));
+    let headers = scratch.refusal("x.sfz", &"<group>".repeat(40_000));
+    assert!(headers.contains("at most 32768 headers"));
 }
 
 #[test]
