@@ -3,13 +3,23 @@
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
+use icetone_hdl::Board;
 use icetone_model::Model;
+use icetone_sim::Simulator;
 use icetone_spec::{Engine, SlotCount};
+
+use crate::{build, report};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum EngineKind {
     /// The bit-exact model; far faster than real time
     Model,
+    /// The gateware's Rust source; thousands of times slower than real time
+    Hdl,
+    /// The generated Verilog, in Verilator; about 20 times slower than real time
+    Verilog,
+    /// The real top.bin, unpacked, in Verilator; takes minutes to prepare
+    Bitstream,
 }
 
 /// When the caller needs its samples.
@@ -37,6 +47,16 @@ impl EngineArguments {
         Ok(match (self.engine, pace) {
             (EngineKind::Model, Pace::Live) => Box::new(Model::new(self.slots, bank)),
             (EngineKind::Model, Pace::Offline) => Box::new(Model::offline(self.slots, bank)),
+            (EngineKind::Hdl, _) => Box::new(Simulator::hdl(self.slots, bank)),
+            (EngineKind::Verilog, _) => {
+                let _working = report::working("preparing the Verilog");
+                Box::new(Simulator::verilog(self.slots, bank)?)
+            }
+            (EngineKind::Bitstream, _) => {
+                let bitstream = build::bitstream(Board::Cu, self.slots, build::DEFAULT_SEED)?;
+                let _working = report::working("unpacking the bitstream");
+                Box::new(Simulator::bitstream(&bitstream, bank)?)
+            }
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod bank;
+mod build;
 mod devices;
 mod engine;
 mod looping;
@@ -32,6 +33,7 @@ enum Command {
     Render(render::Arguments),
     Play(play::Arguments),
     Devices(devices::Arguments),
+    Build(build::Arguments),
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
     Patches(patches::Arguments),
@@ -54,6 +56,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Render(arguments) => render::run(arguments),
         Command::Play(arguments) => play::run(arguments),
         Command::Devices(arguments) => devices::run(arguments),
+        Command::Build(arguments) => build::run(arguments),
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Patches(arguments) => patches::run(arguments),

@@ -54,6 +54,15 @@ pub fn progress(label: &str, steps: u64) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+/// A spinner for work of unknown length, drawn only on a terminal and cleared when dropped.
+pub fn working(label: &'static str) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner()
+        .with_message(label)
+        .with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+    spinner
+}
+
 fn printable_lines(text: impl Display) -> String {
     text.to_string()
         .lines()

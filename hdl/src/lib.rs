@@ -1,1 +1,22 @@
 //! The icetone gateware in rust-hdl, its boards and its synthesis flow.
+//!
+//! The modules are the blocks of the diagram in `docs/architecture.md`. rust-hdl's Verilog can
+//! differ from its Rust wherever an expression is wider than its signals, so here sums are assigned
+//! before they are compared, shifted or cast, and only plain signals are cast.
+
+mod board;
+mod link;
+mod output;
+mod parts;
+mod sampler;
+mod slots;
+mod synthesis;
+mod timebase;
+mod tool;
+mod top;
+mod voices;
+
+pub use board::Board;
+pub use synthesis::{Bitstream, Report, SynthesisError, synthesize};
+pub use tool::{Tool, ToolError};
+pub use top::Top;

@@ -1,0 +1,12 @@
+//! From the mix to the pins.
+
+mod i2s;
+mod lights;
+mod limiter;
+mod scaler;
+mod sigma_delta;
+
+pub(crate) use i2s::I2s;
+pub(crate) use lights::Lights;
+pub(crate) use limiter::Limiter;
+pub(crate) use sigma_delta::SigmaDelta;

@@ -1,0 +1,19 @@
+//! Small building blocks. Only these hold literal Verilog.
+
+mod command_register;
+mod delay;
+mod multiplier;
+mod pads;
+mod ram;
+mod rom;
+mod setting;
+mod slice;
+
+pub(crate) use command_register::{CommandRegister, CommandWord, Opcode};
+pub(crate) use delay::Delay;
+pub(crate) use multiplier::{Multiplier, Product};
+pub(crate) use pads::{Pll, TristatePad};
+pub(crate) use ram::Ram;
+pub(crate) use rom::Rom;
+pub(crate) use setting::Setting;
+pub(crate) use slice::Slice;

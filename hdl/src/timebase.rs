@@ -1,0 +1,57 @@
+//! Counts clocks and passes, and holds everything still after a reset.
+
+use rust_hdl::prelude::*;
+
+use crate::parts::{Delay, Setting, Slice};
+
+/// Passes in the start-up hold: 164 us, for the block RAMs to come up and the flash to wake.
+pub(crate) const HOLD_PASSES: u64 = 8;
+
+#[derive(LogicBlock, Default)]
+pub(crate) struct Timebase {
+    pub clock: Signal<In, Clock>,
+    /// May change at any instant. The hold begins two clocks after it rises.
+    pub released: Signal<In, Bit>,
+    /// The clock within the pass. Every block keeps a fixed timetable by it.
+    pub now: Signal<Out, Bits<10>>,
+    /// Passes since the hold began, and then since it ended.
+    pub pass: Signal<Out, Bits<16>>,
+    /// The hold is over.
+    pub running: Signal<Out, Bit>,
+    synchronised: Delay<Bit, 2>,
+    clocks: DFF<Bits<10>>,
+    passes: DFF<Bits<16>>,
+    held_enough: DFF<Bit>,
+    last_clock: DFF<Bit>,
+    last_hold_pass: Setting<3, { HOLD_PASSES - 1 }>,
+}
+
+impl Logic for Timebase {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, synchronised);
+        dff_setup!(self, clock, clocks, passes, held_enough, last_clock);
+        self.synchronised.d.next = self.released.val();
+
+        self.clocks.d.next = self.clocks.q.val() + 1;
+        self.last_clock.d.next = self.clocks.q.val() == 1022;
+        if self.last_clock.q.val() {
+            self.passes.d.next = self.passes.q.val() + 1;
+            if !self.held_enough.q.val()
+                && (self.passes.q.val().get_bits::<3>(0) == self.last_hold_pass.val())
+            {
+                self.held_enough.d.next = true;
+                self.passes.d.next = 0.into();
+            }
+        }
+        if !self.synchronised.q.val() {
+            self.clocks.d.next = 0.into();
+            self.passes.d.next = 0.into();
+            self.held_enough.d.next = false;
+        }
+
+        self.now.next = self.clocks.q.val();
+        self.pass.next = self.passes.q.val();
+        self.running.next = self.held_enough.q.val();
+    }
+}

@@ -1,0 +1,75 @@
+//! Tests of the whole chip, at its pins.
+
+mod agreement;
+mod bitstream;
+mod faults;
+mod outputs;
+mod verilog;
+
+use icetone_spec::command::{Command, Packed, Partial, Voice};
+use icetone_spec::envelope::{AttackSkew, Level, Rate, Segment};
+use icetone_spec::frame::{self, Header};
+use icetone_spec::gain::Gain;
+use icetone_spec::pitch::{CentAddress, Interval, VibratoDelay};
+use icetone_spec::status::{Status, StatusReader};
+use icetone_spec::{Engine, Output};
+
+fn statuses(output: &Output) -> Vec<Status> {
+    let mut reader = StatusReader::default();
+    let found = output.replies.iter().filter_map(|byte| reader.push(*byte));
+    let found = found.map(Result::unwrap).collect();
+    assert_eq!(reader.damaged(), 0);
+    found
+}
+
+/// Frame `sequence` of session 9, whose frame 0 opens it.
+fn frame(sequence: u8, commands: &[Packed]) -> Vec<u8> {
+    frame::encode(
+        Header {
+            session: 9,
+            opens: sequence == 0,
+            sequence,
+        },
+        commands,
+    )
+}
+
+/// A sine at once in `slot`, at a 48th of the sample rate: half of full scale, a quarter on the right.
+fn tone(slot: u16) -> Vec<Packed> {
+    let voice = Voice {
+        voice: 3,
+        fresh: true,
+        note: CentAddress::nearest(CentAddress::exact(1.0, 48.0)),
+        delay: Some(VibratoDelay(0)),
+        gains: [0.5, 0.25].map(Gain::of_amplitude),
+        ..Voice::default()
+    };
+    let partial = Partial {
+        slot,
+        claims: Some(AttackSkew(0)),
+        interval: Interval {
+            harmonic: 1,
+            inharmonicity: 0,
+        },
+        phase: 0,
+        peak: Level::MAX,
+        attack: Rate::SKIP,
+        sustain: Level::MAX,
+        decay: Segment::default(),
+    };
+    vec![
+        Command::Voice(voice).into(),
+        Packed::from(Command::Partial(partial)).and_start(),
+    ]
+}
+
+fn run(engine: &mut dyn Engine, bytes: &[u8], passes: usize) -> Output {
+    let mut output = Output::default();
+    engine.send(bytes);
+    engine.advance(passes, &mut output).unwrap();
+    output
+}
+
+fn loudest(samples: &[[i32; 2]]) -> i32 {
+    samples.iter().map(|sample| sample[0].abs()).max().unwrap()
+}
