@@ -1,11 +1,11 @@
 //! `icetone play`: a keyboard or a song, on the board or the speakers.
 
 mod console;
+mod interrupt;
 mod watch;
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::thread;
 
 use icetone_host::devices::{self, DeviceError};
@@ -19,10 +19,8 @@ use serde::Serialize;
 use crate::report;
 use crate::sound::SoundArguments;
 use console::Console;
+use interrupt::Interrupt;
 use watch::Watch;
-
-/// What a shell reports for a command that Ctrl-C has killed.
-const INTERRUPTED: i32 = 130;
 
 /// Play a keyboard or a MIDI file on the board; with no board, on the speakers
 #[derive(clap::Args)]
@@ -83,7 +81,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let sources = arguments.sources();
     // The output comes first: a FIFO's writer starts to play as soon as its end is opened.
     let output = arguments.open_output(&setup, &sources)?;
-    let stop = stop_on_signals()?;
+    let mut interrupt = Interrupt::catch()?;
     let inputs = Inputs::open(&sources)?;
     let mut player = Player::new(setup, output, song, inputs);
     announce(&player, &sources);
@@ -91,7 +89,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     thread::scope(|scope| {
         let mut console = Console::start(scope, watch);
         while player.step()? {
-            if stop.load(Ordering::Relaxed) {
+            if interrupt.has_come() {
                 player.stop();
             }
             console.attend(&mut player);
@@ -147,17 +145,6 @@ impl Arguments {
         let slots = SlotCount::default();
         Ok(speakers.with_engine(Box::new(Model::new(slots, flash)), slots))
     }
-}
-
-/// The first signal asks for a gentle stop, and a second Ctrl-C ends the process.
-fn stop_on_signals() -> std::io::Result<Arc<AtomicBool>> {
-    use signal_hook::{consts, flag};
-    let stop = Arc::new(AtomicBool::new(false));
-    flag::register_conditional_shutdown(consts::SIGINT, INTERRUPTED, stop.clone())?;
-    for signal in [consts::SIGINT, consts::SIGTERM] {
-        flag::register(signal, stop.clone())?;
-    }
-    Ok(stop)
 }
 
 fn announce(player: &Player, sources: &[Source]) {

@@ -16,6 +16,10 @@ pub fn audio_outputs() -> Result<Vec<String>, DeviceError> {
     Err(Fault::NotBuilt.of("speakers"))
 }
 
+pub(crate) fn server_has_stopped() -> bool {
+    false
+}
+
 pub(crate) struct MidiPorts(Infallible);
 
 impl MidiPorts {
@@ -37,6 +41,10 @@ pub(crate) struct AudioOutput(Infallible);
 impl AudioOutput {
     pub fn open(_: Option<&str>, _: u32, _: Option<u32>) -> Result<Self, DeviceError> {
         Err(Fault::NotBuilt.of("speakers"))
+    }
+
+    pub fn give_up(&mut self) -> bool {
+        match self.0 {}
     }
 
     pub fn name(&self) -> &str {

@@ -46,8 +46,12 @@ pub enum Fault {
     NotMidiStream,
     #[error("the system's MIDI service is not available")]
     NoMidiService,
-    #[error("no audio output can be opened ({0})")]
-    NoAudio(String),
+    #[error("there is no audio output, or it is in use")]
+    NoAudio,
+    #[error("the audio output will not start ({0})")]
+    AudioRefused(String),
+    #[error("the server has stopped")]
+    ServerStopped,
     #[error("this build of icetone has no live MIDI ports or speakers")]
     NotBuilt,
     #[error("{0}")]
@@ -84,7 +88,8 @@ impl Fault {
             Self::NoMidiService => {
                 "on Linux run `sudo modprobe snd-seq`, or give --midi-in the path of a raw MIDI stream"
             }
-            Self::NoAudio(_) => {
+            Self::ServerStopped => "start it, and then play again",
+Self::NoAudio | Self::AudioRefused(_) => {
                 "check the system's sound settings, or write a WAV with `icetone render`"
             }
             Self::NotBuilt => {

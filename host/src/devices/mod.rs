@@ -13,6 +13,6 @@ use absent as system;
 
 pub use fault::{DeviceError, Fault};
 pub use serial::Connection;
-pub(crate) use system::{AudioOutput, MidiPorts};
+pub(crate) use system::{AudioOutput, MidiPorts, server_has_stopped};
 pub use system::{audio_outputs, midi_inputs};
 pub use usb::{UsbBoard, boards, bridge_count};

@@ -9,7 +9,7 @@ use icetone_spec::Capabilities;
 use super::merger::{Merger, Moment};
 use super::output::{FarEnd, News, Output};
 use super::{Inputs, Notice};
-use crate::devices::{DeviceError, Fault};
+use crate::devices::{DeviceError, Fault, server_has_stopped};
 use crate::driver::{Driver, Instrument, LinkCounters, NoteCounters, Setup, Usage};
 use crate::midi::Song;
 use crate::render::{HANG, LONGEST_TAIL};
@@ -105,6 +105,9 @@ impl Player {
 
     /// Plays for a millisecond at most. Returns whether there is more to play.
     pub fn step(&mut self) -> Result<bool, DeviceError> {
+        if server_has_stopped() {
+            return Err(Fault::ServerStopped.of("JACK"));
+        }
         self.listen(self.output.patience(self.wake()));
         self.keep_time();
         self.play_song();

@@ -141,7 +141,7 @@ impl FarEnd for Running {
         news: &mut News,
     ) -> Result<(), EngineError> {
         if !self.is_hungry() {
-            if self.fed.elapsed() > STALL {
+            if self.fed.elapsed() > STALL && self.speakers.device.give_up() {
                 self.reopen(driver, news);
             }
             return Ok(());

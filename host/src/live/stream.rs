@@ -2,10 +2,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Seek};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::inputs::{Outlet, Unheard};
 use super::merger::Signal;
@@ -62,7 +62,7 @@ pub(super) fn start(path: &Path, outlet: Outlet) -> Result<(), DeviceError> {
     } else if is_fifo(kind) {
         thread::spawn(move || feeder.every_writer(file));
     } else {
-        thread::spawn(move || feeder.across_unplugging(file, path));
+        thread::spawn(move || feeder.across_unplugging(file, &path));
     }
     Ok(())
 }
@@ -111,17 +111,22 @@ impl Feeder {
         }
     }
 
-    fn across_unplugging(&self, mut device: File, path: PathBuf) -> Result<(), Unheard> {
+    fn across_unplugging(&self, device: File, path: &Path) -> Result<(), Unheard> {
+        let start = Instant::now();
+        if !self.pass_on(device)? && start.elapsed() < DEVICE_POLL {
+            // Such as /dev/null, which would seem to be plugged in and out for ever.
+            return Ok(());
+        }
         loop {
-            self.pass_on(device)?;
             self.send(Signal::Unplugged)?;
-            device = loop {
+            let device = loop {
                 self.outlet.pause(DEVICE_POLL)?;
-                if let Ok(device) = open(&path) {
+                if let Ok(device) = open(path) {
                     break device;
                 }
             };
             self.send(Signal::Connected)?;
+            self.pass_on(device)?;
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The real midir and cpal paths, against a JACK server with no sound card.
 
+use rustix::process::Signal;
+
 use super::rig::{Process, Recording, Rig, wait_until};
 
 struct Server {
@@ -12,7 +14,7 @@ impl Server {
     /// Not 48 kHz, so that an engine run at any but the device's rate is out of tune.
     fn start() -> Self {
         let rig = Rig::new();
-        let name = "icetone-test".to_owned();
+        let name = format!("icetone-{}", fastrand::u32(..));
         let mut command = rig.command(&format!("jackd -n {name} -r -S -d dummy -r 44100 -p 1024"));
         command.env("JACK_NO_AUDIO_RESERVATION", "1");
         let server = Self {
@@ -46,7 +48,7 @@ impl Server {
 impl Drop for Server {
     /// A server that is killed leaves its shared memory behind.
     fn drop(&mut self) {
-        self.process.signal(rustix::process::Signal::TERM);
+        self.process.signal(Signal::TERM);
         self.process.exit_code();
     }
 }
@@ -70,4 +72,20 @@ fn jack_keyboards_come_and_go_and_sound_on_the_speakers() {
         server.hear(&[]);
     }
     player.interrupt();
+}
+
+#[test]
+#[ignore = "needs jackd"]
+fn jack_server_that_stops_is_reported() {
+    let server = Server::start();
+    let player = server.run("icetone play --speakers");
+    player.wait_for("waiting for a MIDI keyboard");
+    let _keyboard = server.run("jack_midiseq keys 44100 0 69 44099");
+    player.wait_for("listening to keys:out");
+    server.process.signal(Signal::TERM);
+    assert!(
+        player
+            .refusal()
+            .ends_with("the server has stopped; start it, and then play again\n")
+    );
 }

@@ -97,17 +97,19 @@ fn a_fifo_takes_one_writer_after_another() {
 }
 
 #[test]
-fn a_burst_of_input_loses_no_note() {
+fn a_burst_of_input_waits_for_the_wire_and_loses_no_note() {
     let rig = Rig::new();
     let _board = rig.board("board", "");
-    let notes = (0..2000).map(|count| 40 + (count % 50) as u8);
-    let controllers = [0xb0, 7, 99].repeat(20);
-    let bytes = notes.flat_map(|key| [&[0x90, key, 99, key, 0], &controllers[..]].concat());
-    rig.write("burst", bytes.collect::<Vec<_>>());
+    let relay = Relay::to(&rig, "board");
+    let keys = (0..16).flat_map(|channel| (40..100).map(move |key| [0x90 | channel, key, 99]));
+    rig.write("burst", keys.flatten().collect::<Vec<_>>());
     let summary = rig
-        .start("icetone play --patch sine.toml --midi-in burst --port board --json")
+        .start("icetone play --patch sine.toml --midi-in burst --port cable --json")
         .finish();
-    assert_eq!(summary["notes"], 2000);
+    assert_eq!(summary["notes"], 960);
+    let carried = relay.change(|cable| cable.carried);
+    // A note that the driver had to drop would cost nothing.
+    assert!(carried > 960 * 40, "{carried}");
 }
 
 #[test]

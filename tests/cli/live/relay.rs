@@ -22,6 +22,8 @@ pub struct State {
     /// One byte in so many is changed or dropped, each way.
     pub damage: Option<u32>,
     pub drops_commands: bool,
+    /// Bytes from the player.
+    pub carried: usize,
 }
 
 /// Its near end is the link `cable`.
@@ -90,6 +92,7 @@ impl Relay {
 
 impl State {
     fn exchange(&mut self, commands: Vec<u8>, random: &mut fastrand::Rng) -> Vec<u8> {
+        self.carried += commands.len();
         let mut board = self.board.as_ref().unwrap();
         if !self.drops_commands {
             board.write_all(&self.damaged(commands, random)).ok();

@@ -8,36 +8,49 @@ use cpal::{BufferSize, FromSample, SampleFormat, SampleRate, SizedSample, Stream
 use icetone_spec::{FULL_SCALE, Stereo};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::server;
 use crate::devices::{DeviceError, Fault};
 
+const SPEAKERS: &str = "speakers";
 /// More than the longest period and the widest margin together.
 const RING_FRAMES: usize = 1 << 17;
 
 /// The names of the audio outputs.
 pub fn audio_outputs() -> Result<Vec<String>, DeviceError> {
-    let devices = host().output_devices().map_err(|error| no_audio(&error))?;
-    let names: Vec<_> = devices.filter_map(|device| device.name().ok()).collect();
+    let names: Vec<_> = outputs()
+        .iter()
+        .filter_map(|device| device.name().ok())
+        .collect();
     if names.is_empty() {
-        Err(no_audio(&"there is none"))
+        Err(Fault::NoAudio.of(SPEAKERS))
     } else {
         Ok(names)
     }
 }
 
-fn host() -> cpal::Host {
-    super::hush_libraries();
-    // Without a server cpal would complain on standard output, so midir asks first.
-    #[cfg(all(target_os = "linux", feature = "jack"))]
-    if super::MidiPorts::new().is_ok()
-        && let Ok(host) = cpal::host_from_id(cpal::HostId::Jack)
-    {
-        return host;
-    }
-    cpal::default_host()
+fn outputs() -> Vec<cpal::Device> {
+    let system = || {
+        cpal::default_host()
+            .output_devices()
+            .into_iter()
+            .flatten()
+            .collect()
+    };
+    jack_output().map_or_else(system, |device| vec![device])
 }
 
-fn no_audio(cause: &dyn ToString) -> DeviceError {
-    Fault::NoAudio(cause.to_string()).of("speakers")
+fn jack_output() -> Option<cpal::Device> {
+    super::hush_libraries();
+    // Without a server cpal would complain on standard output, so ask first.
+    server::watch()?;
+    let jack = cpal::available_hosts()
+        .into_iter()
+        .find(|host| host.name() == "JACK")?;
+    cpal::host_from_id(jack).ok()?.default_output_device()
+}
+
+fn refused(cause: impl ToString) -> DeviceError {
+    Fault::AudioRefused(cause.to_string()).of(SPEAKERS)
 }
 
 /// What the callback tells the thread that feeds it.
@@ -52,7 +65,8 @@ pub(crate) struct AudioOutput {
     rate: u32,
     ring: Producer<Stereo>,
     gauges: Arc<Gauges>,
-    _stream: cpal::Stream,
+    stream: Option<cpal::Stream>,
+    server: server::Watch,
 }
 
 impl AudioOutput {
@@ -61,7 +75,7 @@ impl AudioOutput {
         let device = find(name)?;
         let usual = device
             .default_output_config()
-            .map_err(|_| no_audio(&"there is none free"))?;
+            .map_err(|_| Fault::NoAudio.of(SPEAKERS))?;
         let rate = rate.unwrap_or(usual.sample_rate().0);
         let start = |buffer_size| {
             let channels = usual.channels();
@@ -89,10 +103,20 @@ impl AudioOutput {
                 rate,
                 ring,
                 gauges,
-                _stream: stream,
+                stream: Some(stream),
+                server: server::watch(),
             })
         };
         start(BufferSize::Fixed(buffer)).or_else(|_: DeviceError| start(BufferSize::Default))
+    }
+
+    /// Frees a device that has stalled, and says whether it did. A JACK server is left to recover,
+    /// because a new client would lose the user's connections.
+    pub fn give_up(&mut self) -> bool {
+        if self.server.is_none() {
+            self.stream = None;
+        }
+        self.stream.is_none()
     }
 
     pub fn name(&self) -> &str {
@@ -127,18 +151,18 @@ impl AudioOutput {
 
 fn find(name: Option<&str>) -> Result<cpal::Device, DeviceError> {
     let Some(name) = name else {
-        return host()
-            .default_output_device()
-            .ok_or_else(|| no_audio(&"there is none"));
+        let device = jack_output().or_else(|| cpal::default_host().default_output_device());
+        return device.ok_or_else(|| Fault::NoAudio.of(SPEAKERS));
     };
     let part = name.to_lowercase();
-    let mut devices = host().output_devices().map_err(|error| no_audio(&error))?;
-    devices
-        .find(|device| {
-            device
-                .name()
-                .is_ok_and(|found| found.to_lowercase().contains(&part))
-        })
+    let is_named = |device: &cpal::Device| {
+        device
+            .name()
+            .is_ok_and(|found| found.to_lowercase().contains(&part))
+    };
+    outputs()
+        .into_iter()
+        .find(is_named)
         .ok_or_else(|| Fault::Missing.of(name))
 }
 
@@ -158,8 +182,8 @@ impl Feed {
         // An error that matters stops the callbacks, and the feeding thread notices that.
         let stream = device
             .build_output_stream(config, move |buffer, _| self.fill::<T>(buffer), drop, None)
-            .map_err(|error| no_audio(&error))?;
-        stream.play().map_err(|error| no_audio(&error))?;
+            .map_err(refused)?;
+        stream.play().map_err(refused)?;
         Ok(stream)
     }
 

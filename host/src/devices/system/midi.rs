@@ -2,6 +2,7 @@
 
 use midir::{MidiInput, MidiInputConnection};
 
+use super::server;
 use crate::devices::{DeviceError, Fault};
 
 const CLIENT: &str = "icetone";
@@ -12,20 +13,26 @@ pub fn midi_inputs() -> Result<Vec<String>, DeviceError> {
 }
 
 /// A view of the ports, which come and go.
-pub(crate) struct MidiPorts(MidiInput);
+pub(crate) struct MidiPorts {
+    client: MidiInput,
+    _server: server::Watch,
+}
 
 impl MidiPorts {
     pub fn new() -> Result<Self, DeviceError> {
         super::hush_libraries();
         let client = MidiInput::new("icetone-scan").map_err(|_| Fault::NoMidiService.of("MIDI"))?;
-        Ok(Self(client))
+        Ok(Self {
+            client,
+            _server: server::watch(),
+        })
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.0
+        self.client
             .ports()
             .iter()
-            .filter_map(|port| self.0.port_name(port).ok())
+            .filter_map(|port| self.client.port_name(port).ok())
             .collect()
     }
 
@@ -39,8 +46,8 @@ impl MidiPorts {
         let callback = move |_, bytes: &[u8], _: &mut ()| deliver(bytes);
         match name {
             Some(name) => {
-                let named = |port: &_| self.0.port_name(port).is_ok_and(|found| found == name);
-                let port = self.0.ports().into_iter().find(named)?;
+                let named = |port: &_| self.client.port_name(port).is_ok_and(|found| found == name);
+                let port = self.client.ports().into_iter().find(named)?;
                 client.connect(&port, "keyboard", callback, ()).ok()
             }
             #[cfg(unix)]

@@ -2,11 +2,13 @@
 
 mod audio;
 mod midi;
+mod server;
 
 pub(crate) use audio::AudioOutput;
 pub use audio::audio_outputs;
 pub(crate) use midi::MidiPorts;
 pub use midi::midi_inputs;
+pub(crate) use server::server_has_stopped;
 
 /// Stops ALSA and JACK from printing on this thread. Their failures reach us as errors.
 fn hush_libraries() {
