@@ -225,3 +225,20 @@ fn a_song_keeps_its_tempo_in_the_time_of_a_slow_board() {
         recording.seconds_of_sound()
     );
 }
+
+#[cfg(all(target_os = "linux", feature = "devices"))]
+#[test]
+fn a_song_plays_to_its_end_on_an_alsa_output() {
+    let rig = Rig::new();
+    rig.write_song(&[69, 72]);
+    rig.write("alsa.conf", "pcm.default { type null }");
+    let mut command = rig.command("icetone play song.mid --speakers --json");
+    command
+        .env("ALSA_CONFIG_PATH", rig.path("alsa.conf"))
+        .env("JACK_DEFAULT_SERVER", "icetone-none");
+    let summary = super::rig::Process::start(command).finish();
+    assert_eq!(
+        (&summary["output"], &summary["notes"]),
+        (&"default".into(), &2.into())
+    );
+}

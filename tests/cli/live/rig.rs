@@ -10,6 +10,8 @@ use icetone_measure::{frequency, rms};
 use rustix::fs::{Mode, OFlags, open};
 use rustix::process::{Pid, Signal, kill_process};
 
+use crate::support::{Folder, Score};
+
 /// Only a test that fails waits this long.
 const DEADLINE: Duration = Duration::from_secs(120);
 pub const SINE: &str =
@@ -24,11 +26,19 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
 }
 
 /// A folder with `sine.toml` and the FIFO `keys` in it.
-pub struct Rig(tempfile::TempDir);
+pub struct Rig(Folder);
+
+impl std::ops::Deref for Rig {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.0
+    }
+}
 
 impl Rig {
     pub fn new() -> Self {
-        let rig = Self(tempfile::tempdir().unwrap());
+        let rig = Self(Folder::new());
         rig.write("sine.toml", SINE);
         assert!(
             Command::new("mkfifo")
@@ -40,24 +50,15 @@ impl Rig {
         rig
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::write(self.path(name), contents).unwrap();
-    }
-
     /// Writes `song.mid`, with each key lasting a quarter of a second.
     pub fn write_song(&self, keys: &[u8]) {
-        let notes = keys
-            .iter()
-            .flat_map(|&key| [0, 0x90, key, 127, 48, 0x80, key, 0]);
-        let track: Vec<u8> = notes.chain([0, 0xff, 0x2f, 0]).collect();
-        let head = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk";
+        let add = |score: Score, (beat, &key): (u16, _)| {
+            let start = f64::from(beat) / 4.0;
+            score.note(key, start, start + 0.25)
+        };
         self.write(
             "song.mid",
-            [head, &(track.len() as u32).to_be_bytes()[..], &track].concat(),
+            (0..).zip(keys).fold(Score::default(), add).to_bytes(),
         );
     }
 
@@ -90,7 +91,7 @@ impl Rig {
         let mut command = Command::new(program);
         command
             .args(words)
-            .current_dir(&self.0)
+            .current_dir(self.path(""))
             .stdin(Stdio::piped());
         command
     }
