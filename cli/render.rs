@@ -94,7 +94,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         wav.write(samples)?;
         if let Some(timeline) = &mut timeline {
             timeline.hear(samples);
-            timeline.count_slots(rendering.position(), rendering.usage().partials);
+            timeline.count_slots(rendering.position(), rendering.partials());
         }
         progress.set_position(rendering.position().min(length).as_millis() as u64);
     }

@@ -6,7 +6,7 @@ use icetone_spec::clock::TICK_PASSES;
 use icetone_spec::status::Status;
 use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, Output, Stereo};
 
-use crate::driver::{Driver, Setup, Usage};
+use crate::driver::{Driver, Setup};
 use crate::link::Pass;
 use crate::midi::{Event, Song};
 
@@ -79,6 +79,7 @@ pub struct Rendering<'a> {
     now: Pass,
     /// Samples of the lead-in that have yet to be dropped.
     unwanted: usize,
+    earlier_peak_partials: usize,
     output: Output,
     summary: Summary,
 }
@@ -108,6 +109,7 @@ impl<'a> Rendering<'a> {
             stop: stop.map_or(Pass::MAX, pass),
             now: 0,
             unwanted: LEAD_IN as usize,
+            earlier_peak_partials: 0,
             output: Output::default(),
             summary: Summary::default(),
         }
@@ -121,6 +123,7 @@ impl<'a> Rendering<'a> {
             return Ok(None);
         }
         self.output.samples.clear();
+        self.earlier_peak_partials = self.summary().peak_partials;
         let block_ends = self.now + BLOCK;
         while self.now < block_ends.min(self.stop) {
             let next = self.drive().min(block_ends).min(self.stop);
@@ -145,9 +148,12 @@ impl<'a> Rendering<'a> {
         Duration::from_secs_f64(self.now.saturating_sub(LEAD_IN) as f64 / self.sample_rate)
     }
 
-    /// What is sounding at [`Self::position`].
-    pub fn usage(&self) -> Usage {
-        self.driver.usage()
+    /// The partials that sound at [`Self::position`], or the song's most if it was in this block.
+    pub fn partials(&self) -> usize {
+        match self.summary().peak_partials {
+            most if most > self.earlier_peak_partials => most,
+            _ => self.driver.usage().partials,
+        }
     }
 
     /// The totals so far.

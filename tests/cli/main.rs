@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod live;
+mod render;
 mod sampled;
 mod support;
 

@@ -137,7 +137,7 @@ impl Note {
         let mut note = Self::new(onset, channel, engine)?;
         (note.key, note.key_is_down) = (self.key, self.key_is_down);
         (note.frequency, note.pressure) = (self.frequency, self.pressure);
-        note.refresh(channel);
+        note.refresh(channel, 0);
         Some(note)
     }
 
@@ -194,17 +194,15 @@ impl Note {
     }
 
     /// Applies its channel's controllers.
-    pub(super) fn refresh(&mut self, channel: &Channel) {
+    pub(super) fn refresh(&mut self, channel: &Channel, now: Pass) {
+        let Onset { source, strike, .. } = &self.onset;
         if std::mem::take(&mut self.sound_is_stale)
-            && let Some(sound) = self
-                .onset
-                .source
-                .sound(self.onset.strike, &channel.controllers)
+            && let Some(sound) = source.sound(*strike, &channel.controllers)
         {
-            self.voice.draw(&sound.partials);
+            self.sound_is_stale = !self.voice.draw(&sound.partials, now);
             self.sound = sound;
         }
-        self.is_stale = false;
+        (self.is_stale, self.refreshed) = (self.sound_is_stale, now);
         let expression = expression(&self.sound, self.frequency, self.pressure, channel);
         self.voice.motion.set(expression);
     }

@@ -133,8 +133,7 @@ impl Performer {
             && let Some(note) = self.notes.next_to_refresh(moment.now)
         {
             if !note.voice.is_behind() {
-                note.refresh(&self.parts[note.onset.channel].channel);
-                note.refreshed = moment.now;
+                note.refresh(&self.parts[note.onset.channel].channel, moment.now);
             }
             commands.extend(note.voice.update(moment.wire_is_free));
         }

@@ -8,6 +8,8 @@ use crate::units::Decibels;
 
 /// A note under a finger must be this much quieter than one that only rings, to be taken first.
 const KEY_DOWN_WORTH: Decibels = Decibels(12.0);
+/// A note that is worth less than this, such as an old cymbal, goes with the released ones.
+const FAINT: Decibels = Decibels(-60.0);
 /// Cutting a tail below this does not count as stealing.
 const INAUDIBLE: Decibels = Decibels(-80.0);
 
@@ -59,12 +61,12 @@ fn least_missed(notes: &mut [Note], shortage: Shortage, now: Pass) -> Option<&mu
         .filter(|note| holds_it(note) && !note.is_stopped());
     candidates.min_by_key(|note| {
         let loudness = note.voice.loudness(now);
-        let is_missed = note.voice.stage() == Stage::Playing && loudness > INAUDIBLE;
         let worth = if note.key_is_down {
             loudness + KEY_DOWN_WORTH
         } else {
             loudness
         };
+        let is_missed = note.voice.stage() == Stage::Playing && worth > FAINT;
         // Whole decibels, so that notes of one loudness go by age.
         (is_missed, worth.0.round() as i32)
     })

@@ -157,13 +157,28 @@ impl Tone {
         }
     }
 
-    /// Follows a stop to another peak. A tone that dies away by itself can only be put out.
-    pub(super) fn draw(&mut self, amplitude: f64, sample_rate: f64) {
+    /// Follows a stop to another peak. Returns false if that must wait.
+    ///
+    /// A ramp takes the place of the envelope. So an attack is left to finish, a decay keeps its
+    /// speed, and a tone that dies away by itself can only be put out.
+    pub(super) fn draw(&mut self, amplitude: f64, now: Pass, sample_rate: f64) -> bool {
         let peak = Level::of_amplitude(amplitude);
-        if peak != self.peak && (self.sustain > 0.0 || peak == Level::SILENT) {
-            self.peak = peak;
-            self.move_to(self.sustain, segment(STOP_MOVE, sample_rate));
+        if peak == self.peak || self.sustain == 0.0 && peak != Level::SILENT {
+            return true;
         }
+        let switches = self.is_dormant() || peak == Level::SILENT;
+        if now < self.fall.begins && !switches {
+            return false;
+        }
+        let change = (peak.amplitude() - self.peak.amplitude()).abs() * self.sustain;
+        let still_to_fall = (self.amplitude(now) - self.fall.to.amplitude()).abs();
+        let rates = match self.fall.rates {
+            _ if switches || change >= still_to_fall => segment(STOP_MOVE, sample_rate),
+            Segment(only, Rate::SKIP) | Segment(_, only) => Segment(Rate::SKIP, only),
+        };
+        self.peak = peak;
+        self.move_to(self.sustain, rates);
+        true
     }
 
     /// Asks for a move to a fraction of its peak.

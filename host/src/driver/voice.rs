@@ -178,17 +178,17 @@ impl Voice {
         }
     }
 
-    /// Follows the stops to these amplitudes.
-    pub(super) fn draw(&mut self, partials: &[Partial]) {
+    /// Follows the stops to these amplitudes. Returns false if some must wait.
+    pub(super) fn draw(&mut self, partials: &[Partial], now: Pass) -> bool {
+        let mut is_done = true;
         if self.stage == Stage::Playing && !self.is_wave() {
             let scale = self.motion.scale;
             for tone in &mut self.tones {
-                tone.draw(
-                    partials[tone.partial].amplitude * scale.level,
-                    scale.sample_rate,
-                );
+                let amplitude = partials[tone.partial].amplitude * scale.level;
+                is_done &= tone.draw(amplitude, now, scale.sample_rate);
             }
         }
+        is_done
     }
 
     /// Whether a key has asked for something that the engine has not been told.
