@@ -165,7 +165,8 @@ pub fn load_patch(sound: &Path) -> anyhow::Result<Instrument> {
     }
     if !has_extension(sound, "toml") {
         bail!(
-            "{}: this is no factory sound and no .toml, .sfz, .wav, .flac or .bank file; `icetone patches` lists the factory's",
+            "{}: this is no factory sound and no .toml, .sfz, .wav, .flac or .bank file; \
+             `icetone patches` lists the factory's",
             sound.display()
         );
     }

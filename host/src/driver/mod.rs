@@ -16,10 +16,14 @@
 //! let mut driver = Driver::new(Setup::default(), Status::at_reset(SlotCount::CLASSIC));
 //! let mut output = Output::default();
 //!
-//! driver.play(Duration::ZERO, &Message::NoteOn { channel: 0, key: 60, velocity: 100 });
-//! engine.send(&driver.poll(Duration::ZERO));
-//! engine.advance(1000, &mut output)?;
-//! driver.receive(&output.replies);
+//! let mut now = Duration::ZERO;
+//! driver.play(now, &Message::NoteOn { channel: 0, key: 60, velocity: 100 });
+//! for _ in 0..20 {
+//!     engine.send(&driver.poll(now));
+//!     engine.advance(100, &mut output)?;
+//!     now += Duration::from_micros(2048);
+//!     driver.receive(&std::mem::take(&mut output.replies));
+//! }
 //!
 //! assert!(driver.is_acknowledged());
 //! assert!(output.samples.iter().any(|[left, _]| *left != 0));

@@ -10,7 +10,7 @@ use super::tone::Tone;
 use crate::patch::Partial;
 use crate::units::Hertz;
 
-/// A voice's gain is given at least this, 2,048 of its steps, before the levels begin to share the cut.
+/// Below this gain, 2,048 of its steps, a quiet note's levels share the cut with it.
 const COMFORTABLE_GAIN: f64 = 1.0 / 16.0;
 /// Room above the loudest that a note is expected to get. Stops that are put in raise the bass.
 const GAIN_HEADROOM: f64 = 2.0;

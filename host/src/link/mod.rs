@@ -28,7 +28,7 @@ const WINDOW: usize = 200;
 const STATUSES_UNDER_WAY: u64 = 8;
 /// Statuses, about 3 s of them, for which a wire counts as noisy after a damaged frame.
 const NOISY_STATUSES: u64 = 1200;
-/// Copies of each frame on a noisy wire. With one byte in 1,000 damaged, all fail one time in 6,000.
+/// Copies of each frame on a noisy wire. With one bad byte in 1,000, all fail once in 6,000.
 const COPIES: usize = 3;
 
 /// How the link has fared.

@@ -177,13 +177,13 @@ fn loudness_compensation_follows_the_swell_on_a_sounding_note() {
 fn a_drawbar_that_moves_leaves_the_attack_and_the_decay_their_time() {
     let patch = "envelope = { attack = 0.4, decay = [0, 1.4], sustain = 0.25 }
         stop = [{ controller = 102, drawbar = 8, partial = [{ harmonic = 1 }] }]";
-    let early = Score::new().control(102, 111).down(69).play(patch, 2.2);
+    let early = Score::new().control(102, 111).down(69).play(patch, 2.0);
     let late = Score::new()
         .down(69)
         .at(0.01)
         .control(102, 111)
-        .play(patch, 2.2);
-    for (start, louder) in [(0.1, 3.0), (0.3, 3.0), (0.6, 2.2), (2.1, 0.0)] {
+        .play(patch, 2.0);
+    for (start, louder) in [(0.1, 3.0), (0.3, 3.0), (0.6, 2.2), (1.9, 0.0)] {
         let level = |take: &Take| take.level(start..start + 0.04, 69);
         assert_near(level(&late) - level(&early), louder, 0.3);
     }

@@ -11,7 +11,7 @@ use crate::driver;
 /// Samples in a cycle of the wave.
 const PERIOD: usize = 100;
 
-/// On every channel, a looped sine at half of full scale that is in tune with the keys.
+/// On every channel, a looped sine that is in tune with the keys and as loud as a partial.
 pub(super) fn sampled_sine() -> Setup {
     let sample = |index| (16_384.0 * (TAU * index as f64 / PERIOD as f64).sin()) as i16;
     let mut words: Vec<_> = (0..4 * PERIOD).map(sample).collect();
@@ -26,7 +26,7 @@ pub(super) fn sampled_sine() -> Setup {
     let stream = Stream {
         address: Bank::FIRST_ADDRESS,
         rate: hertz(60) * PERIOD as f64,
-        gain: 2.0,
+        gain: 1.0,
         samples: None,
         tail: None,
     };
