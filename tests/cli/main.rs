@@ -2,9 +2,11 @@
 
 #[cfg(unix)]
 mod live;
+mod patches;
 mod render;
 mod sampled;
 mod support;
+mod tuning;
 
 #[test]
 fn completions_name_the_command() {

@@ -1,14 +1,12 @@
 //! The factory sounds, and the General MIDI programs that choose them.
 
 mod general_midi;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, OnceLock};
 
 use crate::patch::Patch;
-
-const KIT: &str = "drums";
-const GM2_RHYTHM_BANK: u8 = 120;
-const XG_DRUM_BANK: u8 = 127;
 
 macro_rules! embed {
     ($($name:literal),* $(,)?) => {
@@ -71,13 +69,9 @@ pub fn named(name: &str) -> Option<Arc<Patch>> {
     Some(PARSED[index].get_or_init(parse).clone())
 }
 
-/// The sound nearest to a General MIDI program, from 0 to 127, in the bank that CC 0 chose.
-pub fn program(bank: u8, program: u8) -> Arc<Patch> {
-    let name = match bank {
-        GM2_RHYTHM_BANK | XG_DRUM_BANK => KIT,
-        _ => general_midi::sound_of(program),
-    };
-    named(name).expect("the map names factory sounds")
+/// The sound nearest to a General MIDI program, from 0 to 127.
+pub fn program(program: u8) -> Arc<Patch> {
+    named(general_midi::sound_of(program)).expect("the map names factory sounds")
 }
 
 /// The General MIDI programs, from 0 to 127, that choose a factory sound.
@@ -87,12 +81,5 @@ pub fn programs_of(name: &str) -> impl Iterator<Item = u8> {
 
 /// The kit for channel 10.
 pub fn drums() -> Arc<Patch> {
-    named(KIT).expect("there is a factory kit")
-}
-
-#[test]
-fn every_sound_loads_without_a_warning() {
-    for name in names() {
-        assert_eq!(named(name).unwrap().warnings(), [""; 0], "{name}");
-    }
+    named("drums").expect("there is a factory kit")
 }

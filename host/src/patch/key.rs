@@ -1,7 +1,7 @@
 //! Names of keys. Middle C, key 60, is C4.
 
 /// The key with a number, or with a name such as `C4`, `F#3` or `Bb-1`.
-pub(super) fn key_named(name: &str) -> Option<u8> {
+pub fn key_named(name: &str) -> Option<u8> {
     let number = name.parse().ok().or_else(|| {
         let (letter, rest) = name.split_at_checked(1)?;
         let natural = [9, 11, 0, 2, 4, 5, 7]["ABCDEFG".find(&letter.to_ascii_uppercase())?];

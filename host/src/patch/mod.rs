@@ -25,6 +25,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use key::key_named;
 pub use note::{Controllers, Envelope, Glide, Note, Partial, Strike, Vibrato};
 
 use crate::files::read_text;
@@ -46,7 +47,7 @@ pub struct Patch {
     description: String,
     contour: Option<Contour>,
     loudness_amount: f64,
-    /// The amplitude below which a partial is not worth a slot.
+    /// The fraction of the strongest partial below which one is not worth a slot.
     floor: f64,
     blends: bool,
     scaling: Scaling,
@@ -176,9 +177,11 @@ impl Patch {
         // Judged with every stop drawn, so that no controller changes the list.
         let full = sound.spectrum(frequency, inharmonicity, |_| 1.0);
         let gains = shaping.gains(frequency, &full);
+        let amplitudes = full.iter().zip(&gains).map(|(line, gain)| line.1 * gain);
+        let floor = self.floor * amplitudes.fold(0.0, f64::max);
         let mut partials = Vec::with_capacity(full.len());
         for ((component, (ratio, full)), gain) in sound.components.iter().zip(full).zip(gains) {
-            if gain * full >= self.floor {
+            if gain * full >= floor {
                 let times = shaping.times(Hertz(frequency.0 * ratio));
                 partials.push(Partial {
                     ratio,

@@ -68,7 +68,7 @@ pub(super) fn patch(source: Source) -> Result<Patch> {
         description: text("description", "")?,
         contour: table.read("loudness", None, |word| word.choice(&CONTOURS))?,
         loudness_amount: table.number("loudness_amount", 1.0, 0.0..=1.0)?,
-        floor: Decibels(table.number("floor", f64::NEG_INFINITY, LEVELS)?).amplitude(),
+        floor: Decibels(table.number("floor", f64::NEG_INFINITY, -200.0..=0.0)?).amplitude(),
         blends: table.read("blend", true, Field::flag)?,
         scaling: Scaling::read(table)?,
         stops: stops

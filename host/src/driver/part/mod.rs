@@ -142,7 +142,7 @@ impl Part {
         let program = self.channel.program;
         let range = match &setup.instruments[self.number] {
             None if self.channel.plays_drums => return Choice::Patch(factory::drums()),
-            None => return Choice::Patch(factory::program(0, program)),
+            None => return Choice::Patch(factory::program(program)),
             Some(Instrument::Patch(patch)) => return Choice::Patch(patch.clone()),
             Some(Instrument::Sampled(range)) => range,
         };

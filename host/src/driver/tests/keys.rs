@@ -216,8 +216,8 @@ fn programs_banks_and_channel_10_choose_the_sound() {
             .left
     };
     let (piano, organ) = (
-        named(crate::factory::program(0, 0)),
-        named(crate::factory::program(0, 19)),
+        named(crate::factory::program(0)),
+        named(crate::factory::program(19)),
     );
     let drums = named(crate::factory::drums());
     assert!(piano != organ && piano != drums);
