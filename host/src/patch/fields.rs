@@ -147,7 +147,9 @@ impl<'a> Field<'a> {
     /// The meaning of one of a few words.
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let word = self.text()?;
-        let found = choices.iter().find(|(name, _)| *name == word);
+        let found = choices
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(word));
         found.map(|(_, meaning)| *meaning).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
             let names = names.join("\", \"");

@@ -61,6 +61,7 @@ impl Stop {
 /// The partials of all stops. Those that differ only in level share a slot.
 pub(super) fn components(stops: &[Table], envelope: Envelope) -> Result<Vec<Component>> {
     let mut shared: Vec<Component> = Vec::new();
+    let mut pipes = 0;
     for (index, &table) in stops.iter().enumerate() {
         let ratio = table.number("ratio", 1.0, RATIOS)?;
         let gain = Decibels(table.number("level", 0.0, LEVELS)?).amplitude();
@@ -68,6 +69,8 @@ pub(super) fn components(stops: &[Table], envelope: Envelope) -> Result<Vec<Comp
         if rank.is_empty() {
             return Err(table.error("has no partials; add a [[stop.partial]] or [[stop.series]]"));
         }
+        pipes += rank.len();
+        spectrum::check_count(table, pipes)?;
         for mut pipe in rank {
             let part = (index, gain * std::mem::take(&mut pipe.amplitude));
             pipe.pitch = transposed(pipe.pitch, ratio);
@@ -79,7 +82,6 @@ pub(super) fn components(stops: &[Table], envelope: Envelope) -> Result<Vec<Comp
                 }
             }
         }
-        spectrum::check_count(table, shared.len())?;
     }
     Ok(shared)
 }

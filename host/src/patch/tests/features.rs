@@ -175,7 +175,7 @@ fn a_drawbar_has_steps_of_3_db_and_closes_fully() {
 fn loudness_follows_the_swell_the_stops_and_the_amount() {
     let organ = |amount: f64| {
         patch(&format!(
-            "loudness = 'fletcher-munson'
+            "loudness = 'Fletcher-Munson'
             loudness_amount = {amount}
             by_expression.level = {{ 0 = -40, 127 = 0 }}
             stop = [
