@@ -10,8 +10,6 @@ use icetone_spec::SlotCount;
 
 use crate::report;
 
-pub const DEFAULT_SEED: u32 = 1;
-
 /// Build the gateware into top.v, top.pcf, top.bin and report.json
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  icetone build --board cu-v2 -o build")]
@@ -25,15 +23,15 @@ pub struct Arguments {
     /// Partial slots; 160 is the classic 8 x 20 build
     #[arg(long, value_name = "N", default_value_t)]
     slots: SlotCount,
-    /// The placer's seed
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED, value_parser = clap::value_parser!(u32).range(..1 << 31))]
-    seed: u32,
+    /// Another seed for the placer, for another layout
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    seed: Option<u32>,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub fn bitstream(board: Board, slots: SlotCount, seed: u32) -> anyhow::Result<Bitstream> {
+pub fn bitstream(board: Board, slots: SlotCount, seed: Option<u32>) -> anyhow::Result<Bitstream> {
     let _working = report::working("building the gateware, which takes a minute or two");
     Ok(synthesize(board, slots, seed)?)
 }

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
-use icetone_hdl::Board;
 use icetone_model::Model;
 use icetone_sim::Simulator;
 use icetone_spec::{Engine, SlotCount};
 
-use crate::{build, report};
+use crate::report;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum EngineKind {
@@ -53,9 +52,9 @@ impl EngineArguments {
                 Box::new(Simulator::verilog(self.slots, bank)?)
             }
             (EngineKind::Bitstream, _) => {
-                let bitstream = build::bitstream(Board::Cu, self.slots, build::DEFAULT_SEED)?;
-                let _working = report::working("unpacking the bitstream");
-                Box::new(Simulator::bitstream(&bitstream, bank)?)
+                let _working =
+                    report::working("preparing the bitstream; the first time takes minutes");
+                Box::new(Simulator::bitstream(self.slots, bank)?)
             }
         })
     }

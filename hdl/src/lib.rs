@@ -4,6 +4,8 @@
 //! differ from its Rust wherever an expression is wider than its signals, so here sums are assigned
 //! before they are compared, shifted or cast, and only plain signals are cast.
 
+#[cfg(test)]
+mod bench;
 mod board;
 mod link;
 mod output;

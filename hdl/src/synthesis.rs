@@ -80,8 +80,13 @@ struct CellFigures {
     used: u32,
 }
 
-/// Builds the gateware. The same source, tools and placer `seed` give the same bitstream.
-pub fn synthesize(board: Board, slots: SlotCount, seed: u32) -> Result<Bitstream, SynthesisError> {
+/// Builds the gateware. The same source, tools and placer `seed` give the same bitstream; with no
+/// seed, it is that of a plain run of the three tools.
+pub fn synthesize(
+    board: Board,
+    slots: SlotCount,
+    seed: Option<u32>,
+) -> Result<Bitstream, SynthesisError> {
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     let (verilog, constraints) = (Top::new(slots).verilog(), board.constraints());
@@ -93,11 +98,13 @@ pub fn synthesize(board: Board, slots: SlotCount, seed: u32) -> Result<Bitstream
         &["-q", "-p", "synth_ice40 -top top -json top.json", "top.v"],
     )?;
     // Timing is judged below, where the message can say by how much it fails.
-    let placing = format!(
-        "-q --hx8k --package cb132 --json top.json --pcf top.pcf --asc top.asc \
-         --report placed.json --timing-allow-fail --seed {seed}"
-    );
-    Tool::NEXTPNR.run(folder, &placing.split_whitespace().collect::<Vec<_>>())?;
+    let placing = "-q --hx8k --package cb132 --json top.json --pcf top.pcf --asc top.asc \
+        --report placed.json --timing-allow-fail";
+    let seed = seed.map(|seed| format!("--seed={seed}"));
+    Tool::NEXTPNR.run(
+        folder,
+        &Vec::from_iter(placing.split(' ').chain(seed.as_deref())),
+    )?;
     let report = read_report(&fs::read(folder.join("placed.json"))?, board, slots)?;
     // -s leaves the flash awake for the sampler.
     Tool::ICEPACK.run(folder, &["-s", "top.asc", "top.bin"])?;

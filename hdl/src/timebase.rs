@@ -55,3 +55,18 @@ impl Logic for Timebase {
         self.running.next = self.held_enough.q.val();
     }
 }
+
+#[test]
+fn the_hold_lasts_eight_passes_from_every_release() {
+    let mut timebase = crate::bench::bench_of!(Timebase::default());
+    for _ in 0..2 {
+        timebase.released.next = false;
+        (0..3).for_each(|_| timebase.tick());
+        timebase.released.next = true;
+        for _ in 0..crate::Top::START_CLOCKS {
+            assert!(!timebase.running.val());
+            timebase.tick();
+        }
+        assert!(timebase.running.val() && timebase.now.val() == 0 && timebase.pass.val() == 0);
+    }
+}

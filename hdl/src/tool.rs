@@ -27,16 +27,18 @@ impl Tool {
         program: "yosys",
         packages: "yosys",
     };
-    pub(crate) const NEXTPNR: Self = Self {
+    /// The placer and router.
+    pub const NEXTPNR: Self = Self {
         program: "nextpnr-ice40",
         packages: "nextpnr-ice40",
     };
-    pub(crate) const ICEPACK: Self = Self {
+    /// The bitstream packer.
+    pub const ICEPACK: Self = Self {
         program: "icepack",
         packages: "fpga-icestorm",
     };
 
-    /// Runs it in `folder`, and returns its standard output.
+    /// Runs it in `folder`, and returns its standard output or, if that is empty, its messages.
     pub fn run(self, folder: &Path, arguments: &[&str]) -> Result<String, ToolError> {
         let Self { program, packages } = self;
         let output = Command::new(program)
@@ -52,7 +54,12 @@ impl Tool {
             })
         })?;
         if output.status.success() {
-            return Ok(String::from_utf8_lossy(&output.stdout).into());
+            let printed = if output.stdout.is_empty() {
+                &output.stderr
+            } else {
+                &output.stdout
+            };
+            return Ok(String::from_utf8_lossy(printed).into());
         }
         let said = if output.stderr.is_empty() {
             &output.stdout

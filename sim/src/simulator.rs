@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use icetone_hdl::{Bitstream, Top};
+use icetone_hdl::Top;
 use icetone_spec::clock::PASS_CLOCKS;
 use icetone_spec::{Engine, EngineError, Output, SlotCount};
 
@@ -38,15 +38,12 @@ impl Simulator {
 
     /// Runs the generated Verilog in Verilator.
     pub fn verilog(slots: SlotCount, bank: Arc<[u8]>) -> Result<Self, VerilatorError> {
-        Ok(Self::of(
-            Verilated::of_verilog(&Top::new(slots).verilog())?,
-            bank,
-        ))
+        Ok(Self::of(Verilated::of_verilog(slots)?, bank))
     }
 
-    /// Unpacks `top.bin` into cells and wires, and runs those in Verilator.
-    pub fn bitstream(bitstream: &Bitstream, bank: Arc<[u8]>) -> Result<Self, VerilatorError> {
-        Ok(Self::of(Verilated::of_bitstream(bitstream)?, bank))
+    /// Builds `top.bin`, unpacks it into cells and wires, and runs those in Verilator.
+    pub fn bitstream(slots: SlotCount, bank: Arc<[u8]>) -> Result<Self, VerilatorError> {
+        Ok(Self::of(Verilated::of_bitstream(slots)?, bank))
     }
 
     pub(crate) fn of(chip: impl Chip + 'static, bank: Arc<[u8]>) -> Self {

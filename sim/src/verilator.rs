@@ -5,7 +5,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use icetone_hdl::{Bitstream, Tool, ToolError};
+use icetone_hdl::{Board, SynthesisError, Tool, ToolError, Top, synthesize};
+use icetone_spec::SlotCount;
 use libloading::Library;
 
 use crate::netlist;
@@ -28,6 +29,9 @@ pub enum VerilatorError {
     /// An outside program is missing or failed.
     #[error(transparent)]
     Tool(#[from] ToolError),
+    /// There is no bitstream to unpack.
+    #[error(transparent)]
+    Synthesis(#[from] SynthesisError),
     /// The scratch folder failed.
     #[error("cannot use a temporary folder: {0}")]
     Scratch(#[from] io::Error),
@@ -48,27 +52,52 @@ pub(crate) struct Verilated {
 }
 
 impl Verilated {
-    pub fn of_verilog(top: &str) -> Result<Self, VerilatorError> {
-        Self::compile(&[top, PLL].concat(), "-O2")
+    pub fn of_verilog(slots: SlotCount) -> Result<Self, VerilatorError> {
+        let top = Top::new(slots).verilog();
+        Self::compile(&[&top], "-O2", || Ok(top.clone()))
     }
 
-    pub fn of_bitstream(bitstream: &Bitstream) -> Result<Self, VerilatorError> {
+    pub fn of_bitstream(slots: SlotCount) -> Result<Self, VerilatorError> {
+        let board = Board::Cu;
+        let version = |tool: Tool| tool.run(&env::temp_dir(), &["--version"]);
+        let sources = [
+            Top::new(slots).verilog(),
+            board.constraints(),
+            version(Tool::YOSYS)?,
+            version(Tool::NEXTPNR)?,
+        ];
         // The netlist is large, and optimising it harder costs more than a run saves.
-        Self::compile(&[&netlist::unpack(bitstream)?, PLL].concat(), "-O1")
+        Self::compile(&sources, "-O1", || {
+            netlist::unpack(&synthesize(board, slots, None)?)
+        })
     }
 
-    fn compile(design: &str, optimisation: &str) -> Result<Self, VerilatorError> {
+    /// `sources` is all that `top` depends on; it is not called if the cache has its result.
+    fn compile(
+        sources: &[impl Hash],
+        optimisation: &str,
+        top: impl FnOnce() -> Result<String, VerilatorError>,
+    ) -> Result<Self, VerilatorError> {
         let scratch = tempfile::tempdir()?;
         let folder = scratch.path();
         let mut hasher = DefaultHasher::new();
         let version = VERILATOR.run(folder, &["--version"])?;
-        (design, BENCH, HARNESS, FLAGS, version, env::consts::ARCH).hash(&mut hasher);
+        (
+            sources,
+            PLL,
+            BENCH,
+            HARNESS,
+            FLAGS,
+            version,
+            env::consts::ARCH,
+        )
+            .hash(&mut hasher);
         let cached = cache_folder().map(|cache| cache.join(format!("{:016x}.so", hasher.finish())));
         if let Some(Ok(chip)) = cached.as_deref().map(Self::load) {
             return Ok(chip);
         }
 
-        fs::write(folder.join("design.v"), [design, BENCH].concat())?;
+        fs::write(folder.join("design.v"), [&top()?, PLL, BENCH].concat())?;
         fs::write(folder.join("harness.cpp"), HARNESS)?;
         let arguments = format!("{FLAGS} -MAKEFLAGS OPT_FAST={optimisation} design.v harness.cpp");
         VERILATOR.run(folder, &arguments.split_whitespace().collect::<Vec<_>>())?;

@@ -1,5 +1,6 @@
 //! End-to-end tests of the `icetone` command, a module a subject.
 
+mod gateware;
 #[cfg(unix)]
 mod live;
 mod patches;

@@ -5,6 +5,8 @@ mod crc;
 mod frame_decoder;
 mod session;
 mod status_sender;
+#[cfg(test)]
+mod tests;
 mod uart_receiver;
 
 use rust_hdl::prelude::*;

@@ -5,6 +5,8 @@ mod lights;
 mod limiter;
 mod scaler;
 mod sigma_delta;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use i2s::I2s;
 pub(crate) use lights::Lights;

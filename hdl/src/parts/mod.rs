@@ -8,6 +8,8 @@ mod ram;
 mod rom;
 mod setting;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use command_register::{CommandRegister, CommandWord, Opcode};
 pub(crate) use delay::Delay;

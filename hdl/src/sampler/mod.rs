@@ -3,6 +3,8 @@
 mod flash_port;
 mod interpolator;
 mod streamer;
+#[cfg(test)]
+mod tests;
 mod word_scaler;
 
 use icetone_spec::stream::UNITY_GAIN;

@@ -16,6 +16,8 @@ mod oscillator;
 mod pitch_converter;
 mod sine;
 mod slot_ram;
+#[cfg(test)]
+mod tests;
 
 use icetone_spec::SlotCount;
 use rust_hdl::prelude::*;

@@ -5,6 +5,8 @@ mod gains;
 mod mixer;
 mod modulator;
 mod pitch;
+#[cfg(test)]
+mod tests;
 
 use icetone_spec::SlotCount;
 use rust_hdl::prelude::*;

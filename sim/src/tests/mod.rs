@@ -1,7 +1,6 @@
 //! Tests of the whole chip, at its pins.
 
 mod agreement;
-mod bitstream;
 mod faults;
 mod outputs;
 mod verilog;

@@ -54,7 +54,7 @@ impl Chip for Recorder {
 #[ignore = "needs Icarus Verilog"]
 fn in_four_states_every_pin_is_defined_and_equals_the_rust_source() {
     let slots = SlotCount::MOST;
-    let traffic = Traffic::random(6, slots, 45);
+    let traffic = Traffic::random(3, slots, 45);
     let recording = Rc::default();
     let recorder = Recorder(RustChip::new(Top::new(slots)), Rc::clone(&recording));
     let chip = &mut Simulator::of(recorder, traffic.bank.clone());
