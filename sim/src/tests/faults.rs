@@ -3,15 +3,15 @@
 use icetone_hdl::Top;
 use icetone_measure::Traffic;
 use icetone_model::Model;
-use icetone_spec::command::{Command, Packed, Voice};
+use icetone_spec::command::{Command, Packed};
 use icetone_spec::frame::{DELIMITER, MOST_COMMANDS};
-use icetone_spec::gain::{Gain, MasterGain};
+use icetone_spec::gain::MasterGain;
 use icetone_spec::pitch::CentAddress;
-use icetone_spec::stream::{BANK_OFFSET, Record, TOP_SPEED, hertz_of_speed};
-use icetone_spec::{Capabilities, Engine, SlotCount, stream};
+use icetone_spec::stream::{BANK_OFFSET, Record, SHORTEST_STRETCH, TOP_SPEED, hertz_of_speed};
+use icetone_spec::{Capabilities, Engine, SlotCount};
 
 use super::agreement::assert_agree;
-use super::{frame, loudest, run, statuses, tone};
+use super::{frame, loudest, run, statuses, stream, tone};
 use crate::Simulator;
 use crate::rust_chip::RustChip;
 
@@ -113,7 +113,7 @@ fn late_passes(engine: impl Fn(&Traffic) -> Box<dyn Engine>, speed: f64) -> u8 {
     for channel in 0..16 {
         // Each length meets the bursts differently.
         let address = start + bank.len() as u32;
-        bank.extend(vec![1_000; stream::SHORTEST_STRETCH + usize::from(channel)]);
+        bank.extend(vec![1_000; SHORTEST_STRETCH + usize::from(channel)]);
         bank.extend(
             Record::Loop {
                 start: address,
@@ -123,19 +123,7 @@ fn late_passes(engine: impl Fn(&Traffic) -> Box<dyn Engine>, speed: f64) -> u8 {
             .words(),
         );
         let note = CentAddress::nearest(CentAddress::exact(hertz_of_speed(speed), 1.0));
-        let voice = Voice {
-            voice: channel,
-            fresh: true,
-            note,
-            gains: [Gain(2_000); 2],
-            ..Voice::default()
-        };
-        let arm = Packed::from(tone(SLOTS.sample_slot(channel))[1].command());
-        let stream = Packed::from(Command::Stream { channel, address }).and_start();
-        bytes.extend(frame(
-            channel + 1,
-            &[Command::Voice(voice).into(), arm, stream],
-        ));
+        bytes.extend(frame(channel + 1, &stream(SLOTS, channel, note, address)));
     }
     let bank = bank.iter().flat_map(|word| word.to_be_bytes()).collect();
     let traffic = Traffic {

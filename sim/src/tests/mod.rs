@@ -11,7 +11,7 @@ use icetone_spec::frame::{self, Header};
 use icetone_spec::gain::Gain;
 use icetone_spec::pitch::{CentAddress, Interval, VibratoDelay};
 use icetone_spec::status::{Status, StatusReader};
-use icetone_spec::{Engine, Output};
+use icetone_spec::{Engine, Output, SlotCount};
 
 fn statuses(output: &Output) -> Vec<Status> {
     let mut reader = StatusReader::default();
@@ -60,6 +60,20 @@ fn tone(slot: u16) -> Vec<Packed> {
         Command::Voice(voice).into(),
         Packed::from(Command::Partial(partial)).and_start(),
     ]
+}
+
+/// Plays the stream at `address` on a channel, in a voice of its own with gains of 2,000.
+fn stream(slots: SlotCount, channel: u8, note: CentAddress, address: u32) -> Vec<Packed> {
+    let voice = Voice {
+        voice: 16 + channel,
+        fresh: true,
+        note,
+        gains: [Gain(2_000); 2],
+        ..Voice::default()
+    };
+    let arm = tone(slots.sample_slot(channel))[1].command();
+    let start = Packed::from(Command::Stream { channel, address }).and_start();
+    vec![Command::Voice(voice).into(), arm.into(), start]
 }
 
 fn run(engine: &mut dyn Engine, bytes: &[u8], passes: usize) -> Output {

@@ -8,8 +8,11 @@ use icetone_hdl::{Tool, Top};
 use icetone_measure::Traffic;
 use icetone_model::Model;
 use icetone_spec::SlotCount;
+use icetone_spec::pitch::CentAddress;
+use icetone_spec::stream::{BANK_OFFSET, hertz_of_speed};
 
 use super::agreement::assert_agree;
+use super::{frame, stream, tone};
 use crate::Simulator;
 use crate::pins::{Chip, Inputs, Outputs};
 use crate::rust_chip::RustChip;
@@ -54,7 +57,13 @@ impl Chip for Recorder {
 #[ignore = "needs Icarus Verilog"]
 fn in_four_states_every_pin_is_defined_and_equals_the_rust_source() {
     let slots = SlotCount::MOST;
-    let traffic = Traffic::random(3, slots, 45);
+    let wave = CentAddress::nearest(CentAddress::exact(hertz_of_speed(1.3), 1.0));
+    let commands = [tone(5), stream(slots, 15, wave, BANK_OFFSET as u32 / 2)].concat();
+    let bank = Traffic::random(3, slots, 0).bank;
+    let traffic = Traffic {
+        bank,
+        steps: vec![(frame(0, &commands), 30)],
+    };
     let recording = Rc::default();
     let recorder = Recorder(RustChip::new(Top::new(slots)), Rc::clone(&recording));
     let chip = &mut Simulator::of(recorder, traffic.bank.clone());
