@@ -3,6 +3,8 @@ use icetone_measure::{cents, frequency, peak, sharpest_bend};
 use super::*;
 
 const PATCH: [&str; 2] = ["--patch", "x.toml"];
+/// Halves the clocks that Verilator must run.
+const HALF_RATE: [&str; 4] = ["--patch", "x.toml", "--rate", "24000"];
 /// The pitch of each syllable of [`word`].
 const PITCHES: [f64; 4] = [300.0, 700.0, 1300.0, 2100.0];
 /// Decibels a second that its second syllable loses.
@@ -85,12 +87,13 @@ fn assert_follows_the_table(sound: &Rendered) {
 #[test]
 fn four_syllables_follow_the_key_table() {
     assert_follows_the_table(&word("").render(&whole_table(), &PATCH));
+    assert_follows_the_table(&word("").render(&whole_table(), &HALF_RATE));
 }
 
 #[test]
 #[ignore = "needs Verilator"]
 fn four_syllables_follow_the_key_table_in_the_verilog() {
-    assert_follows_the_table(&word("").assert_verilog_agrees(&whole_table(), &PATCH));
+    assert_follows_the_table(&word("").assert_verilog_agrees(&whole_table(), &HALF_RATE));
 }
 
 #[test]
