@@ -8,6 +8,7 @@ mod render;
 mod sampled;
 mod support;
 mod tuning;
+mod wire;
 
 #[test]
 fn completions_name_the_command() {
