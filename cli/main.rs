@@ -5,12 +5,13 @@ mod bank;
 mod build;
 mod devices;
 mod engine;
+mod flash;
 mod looping;
 mod patches;
 mod play;
 mod recording;
 mod render;
-pub mod report;
+mod report;
 mod sound;
 #[cfg(unix)]
 mod virtual_board;
@@ -34,6 +35,7 @@ enum Command {
     Play(play::Arguments),
     Devices(devices::Arguments),
     Build(build::Arguments),
+    Flash(flash::Arguments),
     #[cfg(unix)]
     VirtualBoard(virtual_board::Arguments),
     Patches(patches::Arguments),
@@ -57,6 +59,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Play(arguments) => play::run(arguments),
         Command::Devices(arguments) => devices::run(arguments),
         Command::Build(arguments) => build::run(arguments),
+        Command::Flash(arguments) => flash::run(arguments),
         #[cfg(unix)]
         Command::VirtualBoard(arguments) => virtual_board::run(arguments),
         Command::Patches(arguments) => patches::run(arguments),

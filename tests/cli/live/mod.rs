@@ -2,6 +2,7 @@
 
 mod devices;
 mod faults;
+mod flash;
 #[cfg(feature = "jack")]
 mod jack;
 mod playing;

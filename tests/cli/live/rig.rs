@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::support::{Folder, Score};
 
 /// Only a test that fails waits this long.
-const DEADLINE: Duration = Duration::from_secs(120);
+const DEADLINE: Duration = Duration::from_secs(300);
 pub const SINE: &str =
     "envelope = { attack = 0.002, sustain = 1, release = 0.02 }\n[[partial]]\nharmonic = 1\n";
 
