@@ -43,7 +43,10 @@ fn settles(frames: &Frames) -> bool {
     let Some(lasting) = best(&frames.tracks, |track| track.points[last].amplitude) else {
         return false;
     };
-    let [held, dying] = [true, false].map(|held| Fitter::new(frames, held).fit(lasting));
-    let dying = dying.two.unwrap_or(dying.one);
-    held.one.shapes[0].sustain > 0.01 && held.one.error < (0.3 * dying.error).min(0.06)
+    let held = Fitter::new(frames, true).fit(lasting);
+    held.shapes[0].sustain > 0.01 && held.error < 0.06 && {
+        let fitter = Fitter::new(frames, false);
+        let one = fitter.fit(lasting);
+        held.error < 0.3 * fitter.fit_two(lasting, &one).unwrap_or(one).error
+    }
 }

@@ -1,14 +1,14 @@
 //! Finds the simplest envelope that follows a partial's track.
 
+use super::guess;
 use super::shape::{self, Knob, Shape};
 use super::simplex::minimise;
 use super::track::{Frames, Point, Track};
-use crate::envelope::PHASE_OCTAVES;
-use crate::signal::{best, decibels, highest, line, weighted_mean};
+use crate::signal::{best, decibels, highest, weighted_mean};
 use Knob::{Attack, Decay, Peak, Shoulder, Sustain};
 
 /// Each further number in a patch must cut the error by this ratio.
-const KNOB_COST: f64 = 1.1;
+const KNOB_COST: f64 = 1.08;
 /// An error of this many decibels is as good as none.
 const NEGLIGIBLE: f64 = 0.03;
 /// A second slot must cut the error by this many decibels.
@@ -25,20 +25,6 @@ pub(super) struct Attempt {
     /// About the root mean square of its misses, in decibels.
     pub error: f64,
     knobs: usize,
-}
-
-/// The best with one slot, and the best with two if that is clearly better.
-pub(super) struct Fit {
-    pub one: Attempt,
-    pub two: Option<Attempt>,
-}
-
-impl Fit {
-    pub fn gain_of_two(&self) -> f64 {
-        self.two
-            .as_ref()
-            .map_or(0.0, |two| self.one.error - two.error)
-    }
 }
 
 pub(super) struct Fitter<'a> {
@@ -63,39 +49,61 @@ impl<'a> Fitter<'a> {
             attack: 0.01,
         };
         if let Some(lead) = best(&frames.tracks, |track| track.importance()) {
-            let top = highest(lead.points.iter().map(|point| point.amplitude));
-            let half = lead
-                .points
-                .iter()
-                .find(|point| point.amplitude > 0.45 * top);
-            fitter.attack = half.map_or(0.01, |point| (2.0 * point.time).max(0.003));
-            let targets = fitter.targets(lead, 0.0);
-            let rising = targets
-                .iter()
-                .filter(|target| target.point.time < 0.1 + 3.0 * fitter.attack);
-            let start = fitter.starts(&targets)[0];
-            let opening = &targets[..rising.count()];
-            let fitted = fitter.improve(opening, &[(start, &[Peak, Attack, Decay])]);
+            let mut opening = fitter.targets(lead, 0.0);
+            let attack = guess::rise(&points(&opening));
+            opening.retain(|target| target.point.time < 0.1 + 3.0 * attack);
+            let start = guess::falling(&points(&opening), attack);
+            let fitted = fitter.improve(&opening, &[(start, vec![Peak, Attack, Decay])]);
             fitter.attack = fitted.shapes[0].attack;
         }
         fitter
     }
 
-    pub fn fit(&self, track: &Track) -> Fit {
-        // A sudden start splashes over the whole spectrum, and hides all but the strongest partial.
-        let window = track.points[0].window;
-        let splash = if self.attack < window {
-            0.45 * window + self.attack
-        } else {
-            0.0
+    pub fn fit(&self, track: &Track) -> Attempt {
+        self.with_one_slot(&self.clear_targets(track))
+    }
+
+    /// The best with two slots, if that is clearly better than `one`.
+    pub fn fit_two(&self, track: &Track, one: &Attempt) -> Option<Attempt> {
+        if one.error < 1.5 * LEAST_GAIN_OF_TWO {
+            return None;
+        }
+        let targets = self.clear_targets(track);
+        let guesses = guess::two(&points(&targets), one.shapes[0], self.attack, self.held);
+        let attempt = |[first, second]: [Shape; 2]| {
+            self.improve(&targets, &[first, second].map(|shape| self.loose(shape)))
         };
-        let targets = self.targets(track, splash.min(0.3 * self.frames.seconds));
-        let one = self.with_one_slot(&targets);
-        let two =
-            (one.error > 1.5 * LEAST_GAIN_OF_TWO).then(|| self.with_two_slots(&targets, &one));
-        let pays = |two: &Attempt| two.error < (one.error - LEAST_GAIN_OF_TWO).min(0.8 * one.error);
-        let two = two.filter(pays);
-        Fit { one, two }
+        let rough = simplest(guesses.into_iter().map(attempt));
+        // A second search, with every knob, leaves the corner that the first may have ended in.
+        let rounded = rough.shapes.iter().map(|shape| Shape {
+            shoulder: shape.shoulder.max(0.02 * shape.decay),
+            ..*shape
+        });
+        let everything: &[Knob] = &[Peak, Attack, Shoulder, Decay];
+        let slots: Vec<_> = rounded.map(|shape| (shape, everything.to_vec())).collect();
+        let fine = (!self.held).then(|| self.improve(&targets, &slots));
+        let two = simplest([rough].into_iter().chain(fine));
+        (two.error < (one.error - LEAST_GAIN_OF_TWO).min(0.8 * one.error)).then_some(two)
+    }
+
+    /// A sudden start splashes over the whole spectrum, and hides all but the strongest partial.
+    fn clear_targets(&self, track: &Track) -> Vec<Target> {
+        let window = track.points[0].window;
+        let splash = (0.45 * window + self.attack).min(0.3 * self.frames.seconds);
+        self.targets(track, if self.attack < window { splash } else { 0.0 })
+    }
+
+    /// A guess with the knobs that it uses. The shared attack, and a sustain of 0 or 1, stay.
+    fn loose(&self, shape: Shape) -> (Shape, Vec<Knob>) {
+        let uses = [
+            (Peak, true),
+            (Attack, shape.attack != self.attack),
+            (Shoulder, shape.shoulder > 0.0),
+            (Decay, shape.sustain < 1.0),
+            (Sustain, shape.sustain > 0.0 && shape.sustain < 1.0),
+        ];
+        let knobs = uses.into_iter().filter(|(_, used)| *used);
+        (shape, knobs.map(|(knob, _)| knob).collect())
     }
 
     fn targets(&self, track: &Track, from: f64) -> Vec<Target> {
@@ -106,16 +114,11 @@ impl<'a> Fitter<'a> {
             has_risen |= strongest > 0.25 * loudest;
             let below = decibels(strongest / point.amplitude.max(1e-12));
             let audibility = ((75.0 - below) / 25.0).clamp(0.1, 1.0);
-            // Frames crowd at the start, so each later one stands for more time.
-            let span = 0.25 + (point.time / self.frames.seconds).sqrt();
+            // Each later frame stands for more time, though a note is known by its start.
+            let span = 1.0 + 0.5 * (point.time / self.frames.seconds).sqrt();
             Target {
                 point,
-                floor: FLOOR * strongest
-                    + if has_risen {
-                        3e-5
-                    } else {
-                        0.02 * point.amplitude
-                    } * loudest.min(1.0),
+                floor: FLOOR * (strongest + 0.2 * loudest),
                 weight: audibility * span * if has_risen { 1.0 } else { 0.15 },
             }
         };
@@ -123,159 +126,27 @@ impl<'a> Fitter<'a> {
         targets.filter(|target| target.point.time >= from).collect()
     }
 
-    /// First guesses: a straight line through the levels, and a rise to the track's top.
-    fn starts(&self, targets: &[Target]) -> [Shape; 2] {
-        let top = best(targets, |target| target.point.amplitude).map(|target| target.point);
-        let (top_time, peak) = top.map_or((0.0, 0.0), |point| (point.time, point.amplitude));
-        let falling = targets
-            .iter()
-            .filter(|target| target.point.time >= top_time && target.point.amplitude > 0.01 * peak);
-        let levels = falling.map(|at| (at.point.time, at.point.amplitude.log2(), at.weight));
-        let decay = (PHASE_OCTAVES / (-line(levels).1).max(0.2)).max(0.01);
-        let late = targets
-            .iter()
-            .rev()
-            .take(10)
-            .map(|at| (at.point.amplitude, 1.0));
-        let sustain = (weighted_mean(late) / peak.max(1e-12)).min(0.95);
-        let direct = Shape {
-            peak,
-            attack: self.attack,
-            shoulder: 0.0,
-            decay: if self.held {
-                decay.min(self.frames.seconds)
-            } else {
-                decay
-            },
-            sustain: if self.held { sustain } else { 0.0 },
-        };
-        let half = targets
-            .iter()
-            .find(|target| target.point.amplitude > 0.5 * peak);
-        let attack = half.map_or(self.attack, |target| 2.0 * target.point.time);
-        [direct, Shape { attack, ..direct }]
-    }
-
     fn with_one_slot(&self, targets: &[Target]) -> Attempt {
-        let [direct, rising] = self.starts(targets);
-        let mut attempts = Vec::new();
-        let mut attempt = |start: Shape, knobs: &[Knob]| {
-            let sustain =
-                (self.held && start.sustain > 0.0 && start.sustain < 1.0).then_some(Sustain);
-            let knobs: Vec<Knob> = knobs.iter().copied().chain(sustain).collect();
-            attempts.push(self.improve(targets, &[(start, &knobs)]));
-            attempts[attempts.len() - 1].shapes[0]
-        };
-        let plain = attempt(direct, &[Peak, Decay]);
-        attempt(rising, &[Peak, Attack, Decay]);
-        let rounded = |shape: Shape, share: f64| Shape {
-            shoulder: share * shape.decay.min(4.0 * self.frames.seconds),
-            decay: 0.7 * shape.decay,
-            ..shape
-        };
-        attempt(rounded(plain, 0.1), &[Peak, Shoulder, Decay]);
-        attempt(rounded(direct, 0.5), &[Peak, Shoulder, Decay]);
-        attempt(rounded(rising, 0.2), &[Peak, Attack, Shoulder, Decay]);
-        if self.held {
-            let with = |sustain, shape| Shape { sustain, ..shape };
-            attempt(with(1.0, direct), &[Peak]);
-            attempt(with(1.0, rising), &[Peak, Attack]);
-            attempt(with(0.0, direct), &[Peak, Decay]);
-        }
-        simplest(attempts)
-    }
-
-    /// A prompt sound that dies fast, over an aftersound that may swell in later.
-    fn with_two_slots(&self, targets: &[Target], one: &Attempt) -> Attempt {
-        let [direct, _] = self.starts(targets);
-        let seconds = self.frames.seconds;
-        let attempt = |(turn, swells): (f64, bool)| {
-            let after = targets
-                .iter()
-                .filter(|target| target.point.time > turn * seconds);
-            let later = Shape {
-                peak: highest(after.map(|target| target.point.amplitude)).max(1e-9),
-                attack: if swells {
-                    1.5 * turn * seconds
-                } else {
-                    self.attack
-                },
-                shoulder: 0.0,
-                decay: (1.3 * one.shapes[0].decay).min(36.0),
-                sustain: f64::from(self.held),
-            };
-            let first = targets
-                .iter()
-                .take_while(|target| target.point.time < turn * seconds);
-            let prompt = Shape {
-                peak: highest(first.map(|target| target.point.amplitude)).max(0.1 * direct.peak),
-                decay: 2.0 * turn * seconds,
-                sustain: direct.sustain / 2.0,
-                ..direct
-            };
-            let (own, other): (&[Knob], &[Knob]) = match (self.held, swells) {
-                (true, _) => (&[Peak, Attack, Decay, Sustain], &[Peak, Attack]),
-                (false, true) => (&[Peak, Decay], &[Peak, Attack, Decay]),
-                (false, false) => (&[Peak, Decay], &[Peak, Decay]),
-            };
-            self.improve(targets, &[(prompt, own), (later, other)])
-        };
-        let starts = [
-            (0.08, false),
-            (0.35, false),
-            (0.06, true),
-            (0.25, true),
-            (0.55, true),
-        ];
-        let notch = self.with_a_notch(targets, one).filter(|_| !self.held);
-        simplest(starts.map(attempt).into_iter().chain(notch))
-    }
-
-    /// Where a partial passes through zero and comes back, two slots in opposite phase cancel.
-    fn with_a_notch(&self, targets: &[Target], one: &Attempt) -> Option<Attempt> {
-        let top = |part: &[Target]| highest(part.iter().map(|target| target.point.amplitude));
-        let depth =
-            |n: &usize| top(&targets[..*n]).min(top(&targets[*n..])) / targets[*n].point.amplitude;
-        let dip = best(1..targets.len(), depth).filter(|dip| depth(dip) > 1.4)?;
-        let time = targets[dip].point.time;
-        let attempt = |pace: f64| {
-            let slow = Shape {
-                attack: self.attack,
-                shoulder: 0.0,
-                ..one.shapes[0]
-            };
-            let octaves = PHASE_OCTAVES * time / slow.decay;
-            let later = Shape {
-                peak: -pace * top(&targets[dip..]) * octaves.exp2(),
-                ..slow
-            };
-            let peak = top(&targets[..dip]) - later.peak;
-            let decay = PHASE_OCTAVES * time / (octaves + (peak / -later.peak).log2());
-            let prompt = Shape {
-                peak,
-                decay,
-                shoulder: 0.2 * time,
-                ..slow
-            };
-            self.improve(
-                targets,
-                &[(prompt, &[Peak, Shoulder, Decay]), (later, &[Peak, Decay])],
-            )
-        };
-        Some(simplest([1.5, 4.0].map(attempt)))
+        let guesses = guess::one(&points(targets), self.attack, self.held);
+        simplest(
+            guesses
+                .into_iter()
+                .map(|shape| self.improve(targets, &[self.loose(shape)])),
+        )
     }
 
     /// Turns each slot's knobs until the error is least.
-    fn improve(&self, targets: &[Target], slots: &[(Shape, &[Knob])]) -> Attempt {
+    fn improve(&self, targets: &[Target], slots: &[(Shape, Vec<Knob>)]) -> Attempt {
         let turned = |turns: &[f64]| {
             let mut turns = turns.iter();
-            let turn = |(mut shape, knobs): (Shape, &[Knob])| {
+            let turn = |(shape, knobs): &(Shape, Vec<Knob>)| {
+                let mut shape = *shape;
                 for (knob, by) in knobs.iter().zip(&mut turns) {
                     shape.turn(*knob, *by);
                 }
                 shape
             };
-            slots.iter().copied().map(turn).collect::<Vec<_>>()
+            slots.iter().map(turn).collect::<Vec<_>>()
         };
         let top = highest(targets.iter().map(|target| target.point.amplitude));
         let cost = |shapes: &[Shape]| error(shapes, targets) * self.daring(shapes, targets, top);
@@ -306,6 +177,10 @@ impl<'a> Fitter<'a> {
         };
         1.0 + 0.05 * overshoot.max(0.0) + 0.2 * (unseen - 0.5).max(0.0)
     }
+}
+
+fn points(targets: &[Target]) -> Vec<Point> {
+    targets.iter().map(|target| target.point).collect()
 }
 
 fn simplest(attempts: impl IntoIterator<Item = Attempt>) -> Attempt {

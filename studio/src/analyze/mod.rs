@@ -6,6 +6,7 @@
 mod character;
 mod compare;
 mod fit;
+mod guess;
 mod lines;
 mod shape;
 mod simplex;
@@ -21,7 +22,7 @@ use crate::pitch::{NoPitch, Tone, Vibrato};
 use crate::signal::{Wave, decibels, highest};
 pub use compare::Comparison;
 pub(crate) use compare::Snapshot;
-use fit::{Fit, Fitter};
+use fit::Fitter;
 use lines::Line;
 use shape::Shape;
 pub use text::patch_text;
@@ -66,13 +67,6 @@ struct Partial {
     shapes: Vec<Shape>,
 }
 
-/// A partial that may be given one slot or two.
-struct Candidate {
-    line: Line,
-    importance: f64,
-    fit: Fit,
-}
-
 impl Analysis {
     /// Measures a recording. `source` names it in the patch's comments.
     pub fn of(source: &str, recording: &Recording, options: Options) -> Result<Self, NoPitch> {
@@ -84,14 +78,7 @@ impl Analysis {
         let frames = Frames::measure(body, &lines);
         let kept = most_important(&frames, options.partials.max(1));
         let held = character::is_held(&frames, tone.wavers);
-        let fitter = Fitter::new(&frames, held);
-        let candidate = |track: &Track| Candidate {
-            line: track.line,
-            importance: track.importance(),
-            fit: fitter.fit(track),
-        };
-        let candidates = kept.into_iter().map(candidate).collect();
-        let partials = share_slots(candidates, options.partials.max(1));
+        let partials = fit_within(&Fitter::new(&frames, held), kept, options.partials.max(1));
         if partials.is_empty() {
             return Err(NoPitch::Noise);
         }
@@ -177,35 +164,25 @@ fn most_important(frames: &Frames, count: usize) -> Vec<&Track> {
     ranked
 }
 
-/// Gives a second slot to the partials that gain most by one, at the cost of the weakest.
-fn share_slots(mut candidates: Vec<Candidate>, slots: usize) -> Vec<Partial> {
-    let worth = |candidate: &Candidate| {
-        let is_low = candidate.line.is_among_lowest();
-        candidate.fit.gain_of_two()
-            * candidate.importance.powf(0.3)
-            * if is_low { 3.0 } else { 1.0 }
-    };
-    let mut wanting: Vec<usize> = (0..candidates.len()).collect();
-    wanting.retain(|index| candidates[*index].fit.two.is_some());
-    wanting.sort_by(|a, b| worth(&candidates[*b]).total_cmp(&worth(&candidates[*a])));
-    let fewest = candidates.len().min((slots * 3 / 4).max(2 * LOW_PARTIALS));
-    let mut doubled = Vec::new();
-    for index in wanting {
-        let is_full = candidates.len() + doubled.len() >= slots;
-        let last = candidates.len() - 1;
-        if index > last || (is_full && (last < fewest || index == last || doubled.contains(&last)))
-        {
-            continue;
-        }
-        candidates.truncate(candidates.len() - usize::from(is_full));
-        doubled.push(index);
+/// Fits the tracks. Those that gain most by a second slot get one, at the cost of the weakest.
+fn fit_within(fitter: &Fitter, tracks: Vec<&Track>, slots: usize) -> Vec<Partial> {
+    let mut fits: Vec<_> = tracks.iter().map(|track| fitter.fit(track)).collect();
+    let fewest = (slots * 3 / 4).max(2 * LOW_PARTIALS).min(tracks.len());
+    let with_two = |index: usize| Some((index, fitter.fit_two(tracks[index], &fits[index])?));
+    let chief = tracks.len().min(LOW_PARTIALS) * usize::from(slots > fewest);
+    let mut pairs: Vec<_> = (0..chief).filter_map(with_two).collect();
+    let gain = |(index, two): &(usize, fit::Attempt)| fits[*index].error - two.error;
+    pairs.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+    pairs.truncate(slots - fewest);
+    fits.truncate(slots - pairs.len());
+    for (index, two) in pairs {
+        fits[index] = two;
     }
-    let partial = |(index, Candidate { line, fit, .. })| {
-        let two = fit.two.filter(|_| doubled.contains(&index));
-        let shapes = two.unwrap_or(fit.one).shapes;
-        Partial { line, shapes }
+    let partial = |(track, fit): (&Track, fit::Attempt)| Partial {
+        line: track.line,
+        shapes: fit.shapes,
     };
-    let mut partials: Vec<_> = candidates.into_iter().enumerate().map(partial).collect();
+    let mut partials: Vec<_> = tracks.into_iter().zip(fits).map(partial).collect();
     partials.sort_by(|a, b| a.line.hertz.total_cmp(&b.line.hertz));
     partials
 }
