@@ -12,6 +12,8 @@ mod play;
 mod recording;
 mod render;
 mod report;
+pub mod report;
+mod slice;
 mod sound;
 #[cfg(unix)]
 mod virtual_board;
@@ -42,6 +44,7 @@ enum Command {
     /// Pack SFZ, WAV and phrase files into an image for the flash
     Bank(bank::Arguments),
     Loop(looping::Arguments),
+    Slice(slice::Arguments),
     Analyze(analyze::Arguments),
     /// Print a completion script for a shell
     #[command(
@@ -65,6 +68,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Patches(arguments) => patches::run(arguments),
         Command::Bank(arguments) => bank::run(arguments),
         Command::Loop(arguments) => looping::run(arguments),
+        Command::Slice(arguments) => slice::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

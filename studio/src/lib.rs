@@ -11,5 +11,6 @@ mod place;
 pub mod plot;
 mod sfz;
 mod signal;
+pub mod slice;
 #[cfg(test)]
 mod test_notes;

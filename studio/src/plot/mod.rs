@@ -5,6 +5,7 @@ mod axis;
 mod looping;
 mod panel;
 mod patch;
+mod slicing;
 mod spectrogram;
 mod timeline;
 
@@ -20,6 +21,7 @@ use plotters::style::register_font;
 pub use analysis::analysis;
 pub use looping::looped;
 pub use patch::patch;
+pub use slicing::slicing;
 pub use timeline::Timeline;
 
 const WIDTH: u32 = 1200;

@@ -132,8 +132,12 @@ impl<'a, 'b: 'a> Panel<'a, 'b> {
 
     /// The outline of a wave whose first frame is at x = `start` seconds.
     pub fn wave(&mut self, wave: Wave, start: f64, colour: RGBColor) -> Drawn {
-        for x in self.columns().filter(|x| x.end > start) {
-            let part = wave.during(x.start - start..x.end - start + 1.0 / wave.rate);
+        for x in self
+            .columns()
+            .filter(|x| x.end > start && x.start < start + wave.seconds())
+        {
+            // Columns overlap by a few milliseconds, or they would beat against the period.
+            let part = wave.during(x.start - start - 0.002..x.end - start + 0.002);
             let values = || part.samples.iter().map(|x| f64::from(*x));
             if !part.samples.is_empty() {
                 let ends = [(x.start, lowest(values())), (x.start, highest(values()))];
