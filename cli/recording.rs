@@ -53,12 +53,5 @@ pub fn check_outputs(inputs: &[&PathBuf], outputs: &[Option<&PathBuf>]) -> anyho
 
 /// Parses a key's number or name for clap.
 pub fn key(text: &str) -> Result<u8, String> {
-    let named =
-        |key: &u8| icetone_studio::pitch::key_name((*key).into()).eq_ignore_ascii_case(text);
-    let key = text
-        .parse()
-        .ok()
-        .filter(|key| *key < 128)
-        .or_else(|| (0..128).find(named));
-    key.ok_or_else(|| "give a MIDI key from 0 to 127, or a name such as C4 or F#2".into())
+    icetone_host::patch::key_named(text).ok_or_else(|| "give 0 to 127, or a name like F#3".into())
 }

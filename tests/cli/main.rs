@@ -6,6 +6,7 @@ mod live;
 mod patches;
 mod render;
 mod sampled;
+mod studio;
 mod support;
 mod tuning;
 mod wire;

@@ -92,7 +92,7 @@ fn harmonics(tone: &Tone) -> Vec<Line> {
     let members = tone.series.members(&tone.peaks);
     let last = members.last().map_or(0, |(number, _)| *number);
     // Where the pitch moves, the partials are locked to one period.
-    let least_cents = if tone.wavers { 4.0 } else { 0.4 };
+    let least_cents = if tone.motion.is_some() { 4.0 } else { 0.4 };
     let line = |number: u32| {
         let place = tone.series.partial(number);
         let peak = members

@@ -77,7 +77,7 @@ impl Analysis {
         let lines = lines::find(&tone, rate);
         let frames = Frames::measure(body, &lines);
         let kept = most_important(&frames, options.partials.max(1));
-        let held = character::is_held(&frames, tone.wavers);
+        let held = character::is_held(&frames, tone.motion.is_some());
         let partials = fit_within(&Fitter::new(&frames, held), kept, options.partials.max(1));
         if partials.is_empty() {
             return Err(NoPitch::Noise);
@@ -125,7 +125,7 @@ impl Analysis {
     /// The vibrato's rate and its peak depth.
     pub fn vibrato(&self) -> Option<(Hertz, Cents)> {
         let units = |vibrato: Vibrato| (Hertz(vibrato.hertz), Cents(vibrato.cents));
-        self.tone.vibrato.map(units)
+        self.tone.vibrato().map(units)
     }
 
     /// The slots that a note of the patch takes.

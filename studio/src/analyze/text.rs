@@ -39,7 +39,7 @@ impl Analysis {
         if self.stiffness() > 0.0 {
             lines.push(format!("inharmonicity = {}", rounded(self.stiffness(), 4)));
         }
-        if let Some(vibrato) = self.tone.vibrato {
+        if let Some(vibrato) = self.tone.vibrato() {
             let mut keys = vec![
                 format!("rate = {}", rounded(vibrato.hertz, 3)),
                 format!("depth = {}", tenths(vibrato.cents)),
@@ -48,6 +48,10 @@ impl Analysis {
                 (vibrato.delay > 0.0).then(|| format!("delay = {}", rounded(vibrato.delay, 2))),
             );
             lines.push(format!("vibrato = {}", table(&keys)));
+        }
+        if let Some(glide) = self.tone.motion.and_then(|motion| motion.glide) {
+            let (cents, time) = (glide.cents.round(), rounded(glide.seconds, 2));
+            lines.push(format!("glide = {{ cents = {cents}, time = {time} }}"));
         }
         let usual = self.usual_envelope();
         lines.push(format!("envelope = {}", table(&usual)));

@@ -64,7 +64,7 @@ impl Search<'_> {
         let risen = levels.iter().position(|level| *level > top - 6.0);
         let fallen = levels.iter().rposition(|level| *level > top - 24.0);
         let [risen, fallen] = [risen, fallen].map(|n| extent.onset + n.unwrap_or(0) as f64 * STEP);
-        let vibrato = extent.onset + self.tone.vibrato.map_or(0.0, |vibrato| vibrato.delay);
+        let vibrato = extent.onset + self.tone.vibrato().map_or(0.0, |vibrato| vibrato.delay);
         let settled = (risen + (0.15 * (fallen - risen)).min(0.3)).max(vibrato);
         let spans = [
             settled..fallen,
@@ -81,9 +81,9 @@ impl Search<'_> {
         let frames = |seconds: Range<f64>| {
             self.wave.frames(seconds.start).max(shortest)..self.wave.frames(seconds.end).min(room)
         };
-        let whole_cycles = self.tone.vibrato.iter().flat_map(|vibrato| {
+        let whole_cycles = self.tone.vibrato().into_iter().flat_map(|vibrato| {
             let counts = (1..=(LONGEST * vibrato.hertz) as u32).map(f64::from);
-            counts.map(|count| (count - 0.08) / vibrato.hertz..(count + 0.08) / vibrato.hertz)
+            counts.map(move |count| (count - 0.08) / vibrato.hertz..(count + 0.08) / vibrato.hertz)
         });
         let any = (0..6).map(|n| LONGEST / 2_f64.powf(f64::from(n) / 2.0));
         let any = any.map(|longest| longest / 2_f64.sqrt()..longest);

@@ -13,6 +13,8 @@ const STEP: f64 = 0.005;
 /// The pitch is followed this far, as a ratio, to each side of its middle.
 const REACH: f64 = 1.2;
 const VIBRATO_RATES: Range<f64> = 2.5..12.0;
+/// In cents. A smaller slide is not heard.
+const LEAST_GLIDE: f64 = 20.0;
 const TAPS: usize = 16;
 const PHASES: usize = 2048;
 
@@ -26,9 +28,24 @@ pub(crate) struct Vibrato {
     pub delay: f64,
 }
 
-/// The note at one pitch, and its vibrato. `None` if that makes its partials no sharper, because
+/// A straight slide onto the note.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Glide {
+    /// Where it starts.
+    pub cents: f64,
+    pub seconds: f64,
+}
+
+/// What the engine can play of a pitch's movement.
+#[derive(Clone, Copy)]
+pub(crate) struct Motion {
+    pub vibrato: Option<Vibrato>,
+    pub glide: Option<Glide>,
+}
+
+/// The note at one pitch, and its movement. `None` if that makes its partials no sharper, because
 /// the pitch is still already, or because what seems to move it is beating.
-pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Option<Vibrato>)> {
+pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Motion)> {
     let body = note.during(0.0..held);
     let middle = middle_pitch(body)?;
     let range = middle / REACH..middle * REACH;
@@ -39,10 +56,10 @@ pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Option<Vibr
         return None;
     }
     let offsets = offsets(body, &range)?;
-    Some((
-        resampled(note, &offsets),
-        vibrato(&offsets, track::window(&range)),
-    ))
+    let vibrato = vibrato(&offsets, track::window(&range));
+    let least = LEAST_GLIDE + 2.0 * vibrato.map_or(0.0, |vibrato| vibrato.cents);
+    let glide = glide(&offsets).filter(|glide| glide.cents.abs() > least);
+    Some((resampled(note, &offsets), Motion { vibrato, glide }))
 }
 
 /// Its octave may be wrong, which does not matter for following the pitch.
@@ -148,6 +165,25 @@ fn vibrato(offsets: &[f64], window: f64) -> Option<Vibrato> {
         cents,
         delay: start as f64 * STEP,
     })
+}
+
+/// The slide that explains most of the pitch's movement at the start, if one does.
+fn glide(offsets: &[f64]) -> Option<Glide> {
+    let opening = &offsets[..offsets.len().min((0.4 / STEP) as usize)];
+    let fit = |steps: usize| {
+        let left = |n: usize| 1.0 - n as f64 / steps as f64;
+        let norm: f64 = (0..steps).map(|n| left(n).powi(2)).sum();
+        let cents = (0..steps).map(|n| left(n) * opening[n]).sum::<f64>() / norm;
+        (
+            Glide {
+                cents,
+                seconds: steps as f64 * STEP,
+            },
+            cents * cents * norm,
+        )
+    };
+    let (glide, explained) = best((4..opening.len() * 2 / 3).map(fit), |fit| fit.1)?;
+    (explained > 0.7 * opening.iter().map(|x| x * x).sum::<f64>()).then_some(glide)
 }
 
 fn without_drift(offsets: &[f64], seconds: f64) -> Vec<f64> {

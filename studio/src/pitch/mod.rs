@@ -15,7 +15,7 @@ pub(crate) mod track;
 use icetone_host::units::Hertz;
 
 use crate::signal::{Wave, best};
-pub(crate) use contour::Vibrato;
+pub(crate) use contour::{Motion, Vibrato};
 pub(crate) use extent::{Extent, SILENT_DB};
 pub(crate) use peaks::Peak;
 pub(crate) use series::Series;
@@ -52,9 +52,8 @@ pub(crate) struct Tone {
     pub series: Series,
     /// Whether the series explains the peaks. If not, as in a bell, it only names the pitch.
     pub harmonic: bool,
-    pub vibrato: Option<Vibrato>,
-    /// Whether the pitch had to be held still.
-    pub wavers: bool,
+    /// `None` if the pitch is still.
+    pub motion: Option<Motion>,
 }
 
 impl Tone {
@@ -67,8 +66,8 @@ impl Tone {
         let note = wave.during(extent.onset..extent.end);
         let held = extent.held();
         let straightened = contour::straighten(note, held);
-        let wavers = straightened.is_some();
-        let (straight, vibrato) = straightened.unwrap_or_else(|| (note.samples.to_vec(), None));
+        let (straight, motion) = straightened.unzip();
+        let straight = straight.unwrap_or_else(|| note.samples.to_vec());
         let body = Wave {
             samples: &straight,
             ..wave
@@ -93,9 +92,12 @@ impl Tone {
             peaks,
             series,
             harmonic: found.is_some(),
-            vibrato,
-            wavers,
+            motion,
         })
+    }
+
+    pub fn vibrato(&self) -> Option<Vibrato> {
+        self.motion?.vibrato
     }
 
     /// The MIDI key, with its fraction.

@@ -63,11 +63,29 @@ fn a_piano_gives_its_pitch_and_stiffness_from_bass_to_treble() {
 #[test]
 fn a_vibrato_is_measured_and_beating_is_not_taken_for_one() {
     let bowed = tone(&violin(440.0)).unwrap();
-    let vibrato = bowed.vibrato.unwrap();
+    let vibrato = bowed.vibrato().unwrap();
     assert!((vibrato.hertz - 6.0).abs() < 0.05 && (vibrato.cents - 25.0).abs() < 1.0);
     assert!(cents(bowed.series.fundamental, 440.0).abs() < 0.5);
     assert_eq!(bowed.series.stiffness, 0.0);
-    assert_eq!(tone(&piano(880.0, 2e-3)).unwrap().vibrato, None);
+    assert_eq!(tone(&piano(880.0, 2e-3)).unwrap().vibrato(), None);
+}
+
+#[test]
+fn a_scoop_onto_the_note_is_measured_and_leaves_the_pitch_alone() {
+    let scoop = |t: f64| -80.0 * (1.0 - t / 0.15).max(0.0);
+    let scooped = tone(&mix(
+        1.0,
+        &[sine(440.0, |_| 1.0), sine(1320.0, |_| 0.5)],
+        scoop,
+        1e-4,
+    ))
+    .unwrap();
+    let glide = scooped.motion.unwrap().glide.unwrap();
+    assert!(
+        (glide.cents + 80.0).abs() < 5.0 && (glide.seconds - 0.15).abs() < 0.011,
+        "{glide:?}"
+    );
+    assert!(cents(scooped.series.fundamental, 440.0).abs() < 0.1);
 }
 
 #[test]
