@@ -12,7 +12,6 @@ mod play;
 mod recording;
 mod render;
 mod report;
-pub mod report;
 mod slice;
 mod sound;
 #[cfg(unix)]
