@@ -1,35 +1,44 @@
 //! The real midir and cpal paths, against a JACK server with no sound card.
 
+use std::fs::File;
+
 use rustix::process::Signal;
 
 use super::rig::{Process, Recording, Rig, wait_until};
 
+/// Always the same, because JACK has eight places for servers and frees a dead one's only by name.
+const NAME: &str = "icetone-test";
+
 struct Server {
     rig: Rig,
-    name: String,
     process: Process,
+    /// Clients of one name collide even on different servers, so the tests take turns.
+    _turn: File,
 }
 
 impl Server {
     /// Not 48 kHz, so that an engine run at any but the device's rate is out of tune.
     fn start() -> Self {
         let rig = Rig::new();
-        let name = format!("icetone-{}", fastrand::u32(..));
-        let mut command = rig.command(&format!("jackd -n {name} -r -S -d dummy -r 44100 -p 1024"));
+        let turn = File::create(std::env::temp_dir().join("icetone-jack.lock")).unwrap();
+        turn.lock().unwrap();
+        let mut command = rig.command(&format!("jackd -n {NAME} -r -S -d dummy -r 44100 -p 1024"));
         command.env("JACK_NO_AUDIO_RESERVATION", "1");
         let server = Self {
             process: Process::start(command),
             rig,
-            name,
+            _turn: turn,
         };
-        server.run("jack_wait -w -t 60").finish();
+        wait_until("the server", || {
+            server.run("jack_lsp").exit_code() == Some(0)
+        });
         server
     }
 
     fn run(&self, line: &str) -> Process {
         let mut command = self.rig.command(line);
         command
-            .env("JACK_DEFAULT_SERVER", &self.name)
+            .env("JACK_DEFAULT_SERVER", NAME)
             .env("JACK_NO_START_SERVER", "1");
         Process::start(command)
     }
