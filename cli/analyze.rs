@@ -17,6 +17,9 @@ use serde::Serialize;
 
 use crate::{recording, report};
 
+/// A patch that is further than this from its recording gets a warning.
+const CLOSE_DB: f64 = 4.0;
+
 /// Turn recorded notes into an additive patch
 #[derive(clap::Args)]
 #[command(
@@ -112,6 +115,16 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     Replacement::save(output, text.as_bytes())?;
     if let Some(path) = plot {
         plot::analysis(name, &pictured).save(path)?;
+    }
+    for note in report
+        .notes
+        .iter()
+        .filter(|note| note.early_error_db.max(note.late_error_db) > CLOSE_DB)
+    {
+        report::warn(format_args!(
+            "{}: the patch is not close to it; use one steady note, or raise --partials",
+            note.file
+        ));
     }
     report::result(arguments.json, &report, &report)
 }

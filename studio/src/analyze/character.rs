@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::fit::Fitter;
-use super::track::Frames;
-use crate::signal::{best, highest, line, mean};
+use super::track::{Frames, Point, Track};
+use crate::signal::{best, decibels, highest, line, mean, median};
 
 /// A little under the engine's slowest decay, in dB a second.
 const SLOWEST_DECAY: f64 = 0.9;
@@ -28,13 +28,29 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     let fall = top - level(0.8..1.0);
     let falls_throughout = decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY;
     let dies = match (is_sudden, wavers) {
-        (true, false) => falls_throughout || (fall > 9.0 && decay(0.3..1.0) > SLOWEST_DECAY),
+        (true, false) => {
+            falls_throughout || dulls(frames) || (fall > 9.0 && decay(0.3..1.0) > SLOWEST_DECAY)
+        }
         (true, true) => {
             fall > 9.0 && level(0.4..0.6) < top - 4.0 && decay(0.3..1.0) > SLOWEST_DECAY
         }
         (false, _) => fall > 12.0 && falls_throughout,
     };
     !(dies || fall > 30.0 && decay(0.45..1.0) > SLOWEST_DECAY) || settles(frames)
+}
+
+/// An electric piano's fundamental can swell for seconds, while most of its partials die.
+fn dulls(frames: &Frames) -> bool {
+    let fall = |track: &Track| {
+        let third = track.points.len() / 3;
+        let level = |points: &[Point]| mean(points.iter().map(|point| decibels(point.amplitude)));
+        level(&track.points[third..2 * third]) - level(&track.points[track.points.len() - 6..])
+    };
+    let seen = frames
+        .tracks
+        .iter()
+        .filter(|track| track.line.seen && track.line.is_among_lowest());
+    seen.clone().count() > 4 && median(seen.map(fall)).is_some_and(|fall| fall > 12.0)
 }
 
 /// A synthetic sound can still be falling when it ends, and yet show exactly where it will stop.

@@ -22,6 +22,9 @@ const UNIT_LEVEL: f64 = -18.0;
 /// Partials further below the strongest than this many decibels count as being there.
 const DEPTH: f64 = 60.0;
 
+/// Pairs of a time and a level.
+type Levels = Vec<(f64, f64)>;
+
 /// A note of the patch beside its recording.
 pub struct Comparison {
     /// The mean difference in the ten lowest partials' levels, a quarter of a second into the note.
@@ -31,8 +34,8 @@ pub struct Comparison {
     /// The recording from its onset, and the patch's note at the same level.
     pub(crate) sounds: [Recording; 2],
     pub(crate) snapshots: [Snapshot; 2],
-    /// The lowest partials' frequencies, and their `(time, level)` in each sound.
-    pub(crate) envelopes: Vec<(f64, [Vec<(f64, f64)>; 2])>,
+    /// The lowest partials' frequencies, and their levels in each sound.
+    pub(crate) envelopes: Vec<(f64, [Levels; 2])>,
 }
 
 /// Every partial's frequency, and its level in each sound, at one time.

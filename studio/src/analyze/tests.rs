@@ -251,6 +251,21 @@ fn the_patch_is_in_tune_and_keeps_the_strongest_partials_within_its_limit() {
 }
 
 #[test]
+fn a_struck_note_dies_even_if_its_fundamental_swells() {
+    let partial = |k: f64| {
+        sine(110.0 * k, move |t| {
+            if k == 1.0 {
+                0.7 + 0.2 * t
+            } else {
+                0.3 * (-2.0 * t).exp()
+            }
+        })
+    };
+    let partials: Vec<_> = (1..=6).map(f64::from).map(partial).collect();
+    assert!(!analysed(&mix(2.0, &partials, |_| 0.0, 1e-5)).is_held());
+}
+
+#[test]
 fn a_given_key_overrides_the_one_that_is_heard() {
     let ratios = |key| {
         let options = Options {

@@ -50,9 +50,13 @@ pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Motion)> {
     let middle = middle_pitch(body)?;
     let range = middle / REACH..middle * REACH;
     let opening = offsets(body.during(0.0..2.0), &range)?;
-    let before = blur(body.during(0.0..2.0));
     let samples = &resampled(body.during(0.0..2.0), &opening);
-    if blur(Wave { samples, ..note }) > 0.93 * before {
+    let blurs =
+        |seconds| [Wave { samples, ..note }, body].map(|wave| blur(wave.during(0.0..seconds)));
+    let sharpens =
+        |seconds, ratio: f64| matches!(blurs(seconds), [after, before] if after < ratio * before);
+    let scoops = glide(&opening).filter(|glide| glide.cents.abs() > LEAST_GLIDE);
+    if !(sharpens(2.0, 0.93) || scoops.is_some_and(|glide| sharpens(2.0 * glide.seconds, 0.9))) {
         return None;
     }
     let offsets = offsets(body, &range)?;

@@ -144,7 +144,14 @@ impl Series {
         let plausible = filled || (named.is_some() && series.explains(salient) > 0.9);
         // A treble note can be little but its fundamental, among many faint knocks and hums.
         let power = |peak: &Peak| (series.closeness(peak), peak.amplitude.powi(2));
-        let dominant = present & 0b10 != 0 && weighted_mean(salient.iter().map(power)) > 0.95;
+        let is_mode = |peak: &Peak| {
+            peak.amplitude > 0.06
+                && peak.hertz > 1.2 * series.fundamental
+                && series.number(peak).is_none()
+        };
+        let dominant = present & 0b10 != 0
+            && !salient.iter().any(is_mode)
+            && weighted_mean(salient.iter().map(power)) > 0.95;
         (dominant || (plausible && series.explains(salient) > LEAST_SHARE)).then_some(series)
     }
 

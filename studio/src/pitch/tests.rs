@@ -75,7 +75,7 @@ fn a_scoop_onto_the_note_is_measured_and_leaves_the_pitch_alone() {
     let scoop = |t: f64| -80.0 * (1.0 - t / 0.15).max(0.0);
     let scooped = tone(&mix(
         1.0,
-        &[sine(440.0, |_| 1.0), sine(1320.0, |_| 0.5)],
+        &[1.0, 3.0, 6.0].map(|k| sine(440.0 * k, move |_| 1.0 / k)),
         scoop,
         1e-4,
     ))
