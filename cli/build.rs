@@ -56,9 +56,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         json.as_bytes(),
     ];
     // All four are written before any replaces an old one, so that the set stays of one build.
-    for ((file, bytes), path) in files.iter_mut().zip(contents).zip(&paths) {
-        file.write_all(bytes)
-            .with_context(|| format!("{}: cannot write", path.display()))?;
+    for (file, bytes) in files.iter_mut().zip(contents) {
+        file.write_all(bytes)?;
     }
     files.into_iter().try_for_each(Replacement::commit)?;
 

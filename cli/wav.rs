@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use icetone_host::files::Replacement;
 use icetone_spec::Stereo;
 
@@ -53,19 +53,12 @@ impl WavFile {
         for side in samples.as_flattened() {
             self.bytes.extend(&side.to_le_bytes()[..3]);
         }
-        self.file
-            .write_all(&self.bytes)
-            .with_context(|| self.failure())
+        Ok(self.file.write_all(&self.bytes)?)
     }
 
     pub fn finish(mut self) -> anyhow::Result<()> {
         self.write_header()?;
-        let failure = self.failure();
-        let file = self
-            .file
-            .into_inner()
-            .map_err(|error| error.into_error())
-            .context(failure)?;
+        let file = self.file.into_inner().map_err(|error| error.into_error())?;
         Ok(file.commit()?)
     }
 
@@ -86,14 +79,7 @@ impl WavFile {
             b"data",
             &data_bytes.to_le_bytes(),
         ];
-        let written = self
-            .file
-            .seek(SeekFrom::Start(0))
-            .and_then(|_| self.file.write_all(&header.concat()));
-        written.with_context(|| self.failure())
-    }
-
-    fn failure(&self) -> String {
-        format!("{}: cannot write", self.path.display())
+        self.file.seek(SeekFrom::Start(0))?;
+        Ok(self.file.write_all(&header.concat())?)
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct Envelope {
     pub rests: Signal<Out, Bit>,
     /// Stage 8.
     pub amplitude: Signal<Out, Bits<16>>,
+    /// Bit 15 is set in the attack and bit 14 in a first phase; the rest is the progress, in 1024ths
+    /// of an octave. Bits 15 to 13 all set mean armed, and 15 octaves mean arrived.
     states: SlotRam<16>,
     /// In the attack, the peak and 7 bits of the attack rate; after it, where the fall began.
     anchors: SlotRam<16>,
