@@ -10,7 +10,7 @@ use Knob::{Attack, Decay, Peak, Shoulder, Sustain};
 /// Each further number in a patch must cut the error by this ratio.
 const KNOB_COST: f64 = 1.08;
 /// An error of this many decibels is as good as none.
-const NEGLIGIBLE: f64 = 0.03;
+const NEGLIGIBLE: f64 = 0.02;
 /// A second slot must cut the error by this many decibels.
 const LEAST_GAIN_OF_TWO: f64 = 0.4;
 /// Misses beyond this many decibels, such as the dips of beating, count in proportion and not squared.

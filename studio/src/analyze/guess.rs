@@ -58,9 +58,21 @@ pub(super) fn one(points: &[Point], attack: f64, held: bool) -> Vec<Shape> {
         sustain: 1.0,
         ..plain
     };
+    let after = points
+        .iter()
+        .skip_while(|point| point.amplitude < plain.peak);
+    let upper =
+        after.take_while(|point| point.amplitude > plain.peak * (1.0 + plain.sustain) / 2.0);
+    let halfway = (upper.last().map_or(0.0, |point| point.time) - attack).max(0.005);
+    let even = Shape {
+        shoulder: halfway,
+        decay: halfway,
+        ..plain
+    };
     let mut guesses = vec![
         plain,
         own(plain),
+        even,
         rounded(0.1),
         rounded(0.5),
         own(rounded(0.2)),

@@ -158,7 +158,7 @@ fn a_rendered_patch_gives_back_its_partials_and_stiffness() {
         envelope = { attack = 0.005, decay = [0, 3.0], sustain = 0.5, release = 0.2 }
         partial = [{ harmonic = 1 }, { harmonic = 2, level = -20 }, { harmonic = 5, level = -31 },
             { harmonic = 3, level = -9, envelope = { decay = [0, 1.0], sustain = 0 } }]";
-    let detuned = "envelope = { attack = 0.08, decay = 0.5, sustain = 0.6 }
+    let detuned = "envelope = { attack = 0.1, decay = 0.3, sustain = 0.7 }
         partial = [{ harmonic = 1, level = -6 }, { harmonic = 2, cents = 7 },
             { harmonic = 3, cents = -4, level = -12 }, { ratio = 4.37, level = -18 }]";
     let singing = "vibrato = { rate = 5, depth = 30 }\nenvelope.attack = 0.3

@@ -176,7 +176,7 @@ impl Series {
         }
         let stretch = |k: u32| cents(self.partial(k) / (f64::from(k) * self.fundamental));
         let widest = highest(members.iter().map(|(number, _)| stretch(*number)));
-        if members.len() < 3 || widest < 1.0 + 8.0 * self.scatter(&members) {
+        if members.len() < 3 || widest < 0.4 + 8.0 * self.scatter(&members) {
             self = (0..4).fold(self, |series, _| series.fitted(&members, false));
         }
         // The first partial is what a tuner reads, unless the others agree against it.
