@@ -119,7 +119,7 @@ impl<'a> Fitter<'a> {
             Target {
                 point,
                 floor: FLOOR * (strongest + 0.2 * loudest),
-                weight: audibility * span * if has_risen { 1.0 } else { 0.15 },
+                weight: audibility * span * if has_risen { 1.0 } else { 0.08 },
             }
         };
         let targets = frames.map(target);
@@ -128,11 +128,14 @@ impl<'a> Fitter<'a> {
 
     fn with_one_slot(&self, targets: &[Target]) -> Attempt {
         let guesses = guess::one(&points(targets), self.attack, self.held);
-        simplest(
-            guesses
-                .into_iter()
-                .map(|shape| self.improve(targets, &[self.loose(shape)])),
-        )
+        let attempt = |shape: Shape| self.improve(targets, &[self.loose(shape)]);
+        let mut attempts: Vec<_> = guesses.into_iter().map(attempt).collect();
+        // The search can stall in a narrow valley, which starting again gets it out of.
+        attempts.sort_by(|a, b| a.error.total_cmp(&b.error));
+        for stalled in attempts.iter_mut().take(3) {
+            *stalled = attempt(stalled.shapes[0]);
+        }
+        simplest(attempts)
     }
 
     /// Turns each slot's knobs until the error is least.

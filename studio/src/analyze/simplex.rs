@@ -1,7 +1,7 @@
 //! Nelder and Mead's search for a minimum, which needs no derivatives.
 
 /// The search ends when its corners' costs agree within this ratio.
-const AGREEMENT: f64 = 1.003;
+const AGREEMENT: f64 = 1.001;
 
 /// The point near the origin where a positive `cost` is least. The first steps are 1 long.
 pub(super) fn minimise(dimensions: usize, cost: impl Fn(&[f64]) -> f64) -> Vec<f64> {

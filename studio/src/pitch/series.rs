@@ -12,6 +12,9 @@ const GAP_COST: f64 = 0.2;
 /// The further cost of having no fundamental.
 const ROOTLESS_COST: f64 = 0.08;
 
+/// Far below any string's; less than this is the measurement's own error.
+const LEAST_STIFFNESS: f64 = 3e-6;
+
 /// Partial k lies at `fundamental * k * sqrt((1 + B k^2) / (1 + B))`, where B is the stiffness.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Series {
@@ -176,7 +179,10 @@ impl Series {
         }
         let stretch = |k: u32| cents(self.partial(k) / (f64::from(k) * self.fundamental));
         let widest = highest(members.iter().map(|(number, _)| stretch(*number)));
-        if members.len() < 3 || widest < 0.4 + 8.0 * self.scatter(&members) {
+        if members.len() < 3
+            || self.stiffness < LEAST_STIFFNESS
+            || widest < 0.4 + 9.0 * (self.scatter(&members) - 0.1).max(0.0)
+        {
             self = (0..4).fold(self, |series, _| series.fitted(&members, false));
         }
         // The first partial is what a tuner reads, unless the others agree against it.
