@@ -45,22 +45,32 @@ fn print_build(board: Board, slots: usize, seed: Option<u32>) {
     );
 }
 
-/// Yosys names a cell after a signal beside it, so cells at a block's edge may count next door.
-pub fn print_cells() {
+/// Runs the three tools with no more than the pins' flags, as a user with `top.v` would.
+fn plain_run() -> Folder {
     let folder = Folder::new();
     folder.write("top.v", Top::new(SlotCount::default()).verilog());
     folder.write("top.pcf", Board::Cu.constraints());
-    let packing =
-        "-q --hx8k --package cb132 --json top.json --pcf top.pcf --pack-only --write packed.json";
-    Tool::YOSYS
-        .run(
-            &folder.path(""),
-            &["-q", "-p", "synth_ice40 -top top -json top.json", "top.v"],
-        )
-        .unwrap();
-    Tool::NEXTPNR
-        .run(&folder.path(""), &Vec::from_iter(packing.split(' ')))
-        .unwrap();
+    let run = |tool: Tool, arguments: &[&str]| tool.run(&folder.path(""), arguments).unwrap();
+    let placing =
+        "--hx8k --package cb132 --json top.json --pcf top.pcf --asc top.asc --write packed.json";
+    run(
+        Tool::YOSYS,
+        &["-q", "-p", "synth_ice40 -top top -json top.json", "top.v"],
+    );
+    assert!(run(Tool::NEXTPNR, &Vec::from_iter(placing.split(' '))).contains("PASS at 50.00 MHz"));
+    run(Tool::ICEPACK, &["-s", "top.asc", "top.bin"]);
+    folder
+}
+
+/// Yosys names a cell after a signal beside it, so cells at a block's edge may count next door.
+pub fn print_cells() {
+    let (folder, built) = std::thread::scope(|scope| {
+        let plain = scope.spawn(plain_run);
+        let built = synthesize(Board::Cu, SlotCount::default(), None).unwrap();
+        (plain.join().unwrap(), built)
+    });
+    assert!(std::fs::read(folder.path("top.bin")).unwrap() == built.image);
+    println!("  a second, plain run of the tools meets timing and gives the same bitstream");
     let packed: serde_json::Value =
         serde_json::from_slice(&std::fs::read(folder.path("packed.json")).unwrap()).unwrap();
 

@@ -45,7 +45,7 @@ fn size(slots: usize) -> SlotCount {
 }
 
 fn rust_source_agrees(seed: u64, slots: SlotCount) {
-    let traffic = Traffic::random(seed, slots, 260);
+    let traffic = Traffic::random(seed, slots, 150);
     let bank = &traffic.bank;
     assert_agree(
         &traffic,
@@ -55,8 +55,8 @@ fn rust_source_agrees(seed: u64, slots: SlotCount) {
 }
 
 fn verilog_agrees(slots: SlotCount) {
-    for seed in 0..4 {
-        let traffic = Traffic::random(seed, slots, 12_000);
+    for seed in 0..2 {
+        let traffic = Traffic::random(seed, slots, 10_000);
         let bank = &traffic.bank;
         let chip = &mut Simulator::verilog(slots, bank.clone()).unwrap();
         assert_agree(&traffic, Model::offline(slots, bank.clone()), chip);

@@ -1,21 +1,31 @@
 //! The inner loops: a sine times an envelope, and a sum times a gain.
-//!
-//! Each is plain Rust, compiled once for every vector width, so all widths give the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod vectors;
 
 use std::sync::LazyLock;
 
 use icetone_spec::envelope::PROGRESS_FRACTION_BITS;
 use icetone_spec::tables::{DISTANCE, SINE};
 
+pub(crate) use vectors::Vectors;
+
 struct Tables {
     /// The value in the low half and the difference in the high, for one load.
     sine: [u32; 128],
+    #[cfg(target_arch = "x86_64")]
+    distance_points: [u32; 32],
     /// Interpolated ahead, for every fraction of an octave that the chip tells apart.
     distance: [i32; 4096],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     sine: std::array::from_fn(|point| SINE.values[point] | SINE.differences[point] << 16),
+    #[cfg(target_arch = "x86_64")]
+    distance_points: std::array::from_fn(|point| {
+        DISTANCE.values[point] | DISTANCE.differences[point] << 16
+    }),
     distance: std::array::from_fn(|fraction| {
         let rise = 4095 - fraction;
         let (point, fine) = (rise / 128, rise as u32 % 128);
@@ -102,65 +112,4 @@ fn add_scaled(sum: &[i32], gain: i32, side: &mut [i64]) {
     for (side, sum) in side.iter_mut().zip(sum) {
         *side += i64::from(*sum) * i64::from(gain);
     }
-}
-
-/// A set of vector instructions. Only [`Self::available`] makes the wider ones.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Vectors {
-    Plain,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
-/// Defines a method that runs the function of the same name with the chosen instructions.
-macro_rules! for_each_width {
-    ($name:ident($($argument:ident: $kind:ty),*)) => {
-        pub fn $name(self, $($argument: $kind),*) {
-            #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx2")]
-            fn avx2($($argument: $kind),*) {
-                $name($($argument),*)
-            }
-            #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx512f")]
-            fn avx512($($argument: $kind),*) {
-                $name($($argument),*)
-            }
-            match self {
-                Self::Plain => $name($($argument),*),
-                // SAFETY: `available` found these instructions on this processor.
-                #[cfg(target_arch = "x86_64")]
-                Self::Avx2 => unsafe { avx2($($argument),*) },
-                // SAFETY: as above.
-                #[cfg(target_arch = "x86_64")]
-                Self::Avx512 => unsafe { avx512($($argument),*) },
-            }
-        }
-    };
-}
-
-impl Vectors {
-    /// Those that this processor has, the widest last.
-    pub fn available() -> Vec<Self> {
-        let candidates = [
-            (Self::Plain, true),
-            #[cfg(target_arch = "x86_64")]
-            (Self::Avx2, is_x86_feature_detected!("avx2")),
-            #[cfg(target_arch = "x86_64")]
-            (Self::Avx512, is_x86_feature_detected!("avx512f")),
-        ];
-        candidates
-            .into_iter()
-            .filter_map(|(vectors, found)| found.then_some(vectors))
-            .collect()
-    }
-
-    pub fn best() -> Self {
-        Self::available().pop().unwrap_or(Self::Plain)
-    }
-
-    for_each_width!(add_sine(phase: u32, jump: u32, contour: Contour, sum: &mut [i32]));
-    for_each_width!(add_scaled(sum: &[i32], gain: i32, side: &mut [i64]));
 }
