@@ -60,6 +60,18 @@ pub fn piano(hertz: f64, stiffness: f64) -> Recording {
     mix(3.0, &strings.collect::<Vec<_>>(), |_| 0.0, 3e-5)
 }
 
+/// Each harmonic is two sines 3 cents apart, the sharper 3 dB weaker. All fall at `damping` nepers
+/// a second.
+pub fn unison(hertz: f64, damping: f64) -> Recording {
+    let pairs = (1..=6).map(f64::from).flat_map(|k| {
+        [(0.0, 1.0), (3.0, 0.7)].map(|(cents, share): (f64, f64)| {
+            let level = move |t: f64| share / k * (t / 0.005).min(1.0) * (-damping * t).exp();
+            sine(k * hertz * (cents / 1200.0).exp2(), level)
+        })
+    });
+    mix(3.0, &pairs.collect::<Vec<_>>(), |_| 0.0, 1e-5)
+}
+
 /// A slow attack, 25 cents of vibrato at 6 Hz that also sways each partial, bow noise, a release.
 pub fn violin(hertz: f64) -> Recording {
     let partial = |k: f64| {

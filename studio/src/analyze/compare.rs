@@ -6,12 +6,12 @@ use icetone_host::driver::Setup;
 use icetone_host::midi::{Event, Message, Song};
 use icetone_host::patch::{Controllers, Patch};
 use icetone_host::render::Rendering;
-use icetone_host::units::{Decibels, Hertz};
+use icetone_host::units::Decibels;
 use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, SlotCount};
 
 use super::lines::{self, Line};
 use super::track::{self, Frames};
-use super::{Analysis, LOW_PARTIALS};
+use super::{Analysis, LOW_PARTIALS, retuning};
 use crate::audio::Recording;
 use crate::pitch::straightened;
 use crate::signal::{Wave, amplitude, decibels, highest, mean};
@@ -93,7 +93,7 @@ impl Analysis {
     fn compared_lines(&self) -> [Vec<Line>; 2] {
         let mut lines = lines::find(&self.tone, self.rate);
         lines.retain(|line| line.harmonic.is_some() || !self.is_harmonic());
-        let retuning = Hertz::of_key(self.key.into()).0 / self.frequency().0;
+        let retuning = retuning(&self.tone, self.key);
         let retuned = |line: &Line| Line {
             hertz: line.hertz * retuning,
             ..*line

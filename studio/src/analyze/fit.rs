@@ -1,11 +1,14 @@
 //! Finds the simplest envelope that follows a partial's track.
 
+use std::f64::consts::LOG10_E;
+
+use super::beat::{self, Miss};
 use super::guess;
 use super::shape::{self, Knob, Shape};
 use super::simplex::minimise;
 use super::track::{Frames, Point, Track};
 use crate::signal::{best, decibels, highest, weighted_mean};
-use Knob::{Attack, Decay, Peak, Shoulder, Sustain};
+use Knob::{Attack, Decay, Peak, Phase, Rate, Shoulder, Sustain};
 
 /// Each further number in a patch must cut the error by this ratio.
 const KNOB_COST: f64 = 1.08;
@@ -27,6 +30,12 @@ pub(super) struct Attempt {
     knobs: usize,
 }
 
+impl Attempt {
+    fn is_clearly_better_than(&self, one: &Self) -> bool {
+        self.error < (one.error - LEAST_GAIN_OF_TWO).min(0.8 * one.error)
+    }
+}
+
 pub(super) struct Fitter<'a> {
     frames: &'a Frames,
     held: bool,
@@ -39,6 +48,15 @@ struct Target {
     point: Point,
     floor: f64,
     weight: f64,
+}
+
+impl Target {
+    /// The decibels by which the shapes are louder than the point.
+    fn excess(&self, shapes: &[Shape]) -> f64 {
+        let (point, floor) = (self.point, self.floor.powi(2));
+        let seen = shape::power(shapes, point.time, point.window);
+        10.0 * LOG10_E * ((seen + floor) / (point.amplitude.powi(2) + floor)).ln()
+    }
 }
 
 impl<'a> Fitter<'a> {
@@ -83,7 +101,45 @@ impl<'a> Fitter<'a> {
         let slots: Vec<_> = rounded.map(|shape| (shape, everything.to_vec())).collect();
         let fine = (!self.held).then(|| self.improve(&targets, &slots));
         let two = simplest([rough].into_iter().chain(fine));
-        (two.error < (one.error - LEAST_GAIN_OF_TWO).min(0.8 * one.error)).then_some(two)
+        two.is_clearly_better_than(one).then_some(two)
+    }
+
+    /// The best with a second, detuned slot, if that is clearly better than `one`. The patch will
+    /// play the partial at `hertz`.
+    pub fn fit_beating(&self, track: &Track, one: &Attempt, hertz: f64) -> Option<Attempt> {
+        if one.error < 1.5 * LEAST_GAIN_OF_TWO {
+            return None;
+        }
+        let targets = self.clear_targets(track);
+        let miss = |target: &Target| Miss {
+            time: target.point.time,
+            window: target.point.window,
+            decibels: -target.excess(&one.shapes),
+            weight: target.weight,
+        };
+        let misses: Vec<_> = targets.iter().map(miss).collect();
+        let rates = beat::rates(self.frames, hertz, self.held);
+        let ripples = beat::ripples(&misses, rates.clone(), self.frames.seconds);
+        let guesses = |ripple| guess::beating(&points(&targets), one.shapes[0], ripple, self.held);
+        let attempt = |[first, second]: [Shape; 2]| {
+            self.improve(&targets, &[first, second].map(|shape| self.loose(shape)))
+        };
+        let attempts = ripples.iter().take(2).flat_map(guesses).map(attempt);
+        let rough = best(attempts, |attempt| -attempt.error)?;
+        let mut slots = [0, 1].map(|slot| self.loose(rough.shapes[slot]));
+        let (second, knobs) = &mut slots[1];
+        let beat = second.beat?.playable(hertz, self.pivot());
+        second.beat = Some(beat);
+        knobs.retain(|knob| !matches!(knob, Rate(_)));
+        let two = rates
+            .contains(&beat.hertz)
+            .then(|| self.improve(&targets, &slots))?;
+        two.is_clearly_better_than(one).then_some(two)
+    }
+
+    /// About the middle of the frames, where a beat's phase is best known.
+    fn pivot(&self) -> f64 {
+        0.4 * self.frames.seconds
     }
 
     /// A sudden start splashes over the whole spectrum, and hides all but the strongest partial.
@@ -101,6 +157,8 @@ impl<'a> Fitter<'a> {
             (Shoulder, shape.shoulder > 0.0),
             (Decay, shape.sustain < 1.0),
             (Sustain, shape.sustain > 0.0 && shape.sustain < 1.0),
+            (Rate(self.pivot()), shape.beat.is_some()),
+            (Phase, shape.beat.is_some()),
         ];
         let knobs = uses.into_iter().filter(|(_, used)| *used);
         (shape, knobs.map(|(knob, _)| knob).collect())
@@ -186,24 +244,16 @@ fn points(targets: &[Target]) -> Vec<Point> {
     targets.iter().map(|target| target.point).collect()
 }
 
-fn simplest(attempts: impl IntoIterator<Item = Attempt>) -> Attempt {
+pub(super) fn simplest(attempts: impl IntoIterator<Item = Attempt>) -> Attempt {
     let cost =
         |attempt: &Attempt| (attempt.error + NEGLIGIBLE) * KNOB_COST.powi(attempt.knobs as i32);
     best(attempts, |attempt| -cost(attempt)).expect("something was attempted")
 }
 
 fn error(shapes: &[Shape], targets: &[Target]) -> f64 {
-    let miss = |Target {
-                    point,
-                    floor,
-                    weight,
-                }: &Target| {
-        // The window's mean power, by three-point Gauss-Hermite quadrature.
-        let power = |offset: f64| shape::sum(shapes, point.time + offset * point.window).powi(2);
-        let seen = (power(-0.174) + 4.0 * power(0.0) + power(0.174)) / 6.0;
-        let ratio = (seen + floor * floor) / (point.amplitude.powi(2) + floor * floor);
-        let miss = 10.0 * ratio.log10() / OUTLIER;
-        (2.0 * ((1.0 + miss * miss).sqrt() - 1.0), *weight)
+    let miss = |target: &Target| {
+        let miss = target.excess(shapes) / OUTLIER;
+        (2.0 * ((1.0 + miss * miss).sqrt() - 1.0), target.weight)
     };
     OUTLIER * weighted_mean(targets.iter().map(miss)).sqrt()
 }

@@ -1,5 +1,6 @@
 //! First guesses at a track's envelope, one for each kind of shape that a search should try.
 
+use super::beat::Ripple;
 use super::shape::Shape;
 use super::track::Point;
 use crate::envelope::PHASE_OCTAVES;
@@ -32,6 +33,7 @@ pub(super) fn falling(points: &[Point], attack: f64) -> Shape {
         shoulder: 0.0,
         decay: (PHASE_OCTAVES / (-octaves).max(0.2)).max(0.01),
         sustain: 0.0,
+        beat: None,
     }
 }
 
@@ -92,6 +94,7 @@ pub(super) fn two(points: &[Point], single: Shape, attack: f64, held: bool) -> V
             shoulder: 0.0,
             decay: 2.0 * time,
             sustain: if held { 0.3 } else { 0.0 },
+            beat: None,
         };
         let later = Shape {
             peak: top(after),
@@ -99,6 +102,7 @@ pub(super) fn two(points: &[Point], single: Shape, attack: f64, held: bool) -> V
             shoulder: 0.0,
             decay: (1.3 * single.decay).min(36.0),
             sustain: f64::from(held),
+            beat: None,
         };
         [prompt, later]
     };
@@ -137,6 +141,47 @@ pub(super) fn two(points: &[Point], single: Shape, attack: f64, held: bool) -> V
                 [prompt, later]
             }),
         );
+    }
+    guesses
+}
+
+/// For two slots that beat: the second is a weaker copy, or in a struck note may outlast the first.
+pub(super) fn beating(
+    points: &[Point],
+    single: Shape,
+    ripple: &Ripple,
+    held: bool,
+) -> Vec<[Shape; 2]> {
+    let copy = Shape {
+        peak: ripple.depth * single.peak,
+        beat: Some(ripple.beat),
+        ..single
+    };
+    let prompt = Shape {
+        peak: 1.4 * single.peak,
+        decay: 0.6 * single.decay,
+        ..single
+    };
+    let lasting = Shape {
+        peak: 0.4 * copy.peak,
+        decay: 1.4 * single.decay,
+        ..copy
+    };
+    let mut guesses = vec![[single, copy]];
+    guesses.extend((!held).then_some([prompt, lasting]));
+    // One slot may have bent to follow a slow beat's first swell, which two have no need to.
+    if single.shoulder > 0.0 || (held && single.sustain < 1.0) {
+        let plain = Shape {
+            peak: top(points) / (1.0 + ripple.depth),
+            sustain: f64::from(held),
+            ..falling(points, single.attack)
+        };
+        let copy = Shape {
+            peak: ripple.depth * plain.peak,
+            beat: copy.beat,
+            ..plain
+        };
+        guesses.push([plain, copy]);
     }
     guesses
 }

@@ -3,6 +3,7 @@
 //! Each partial's level is followed through the note, and given the simplest envelope that the
 //! engine can play and that comes close to it.
 
+mod beat;
 mod character;
 mod compare;
 mod fit;
@@ -19,7 +20,7 @@ use icetone_host::units::{Cents, Hertz};
 
 use crate::audio::Recording;
 use crate::pitch::{NoPitch, Tone, Vibrato};
-use crate::signal::{Wave, decibels, highest};
+use crate::signal::{Spectrum, Wave, decibels, highest};
 pub use compare::Comparison;
 pub(crate) use compare::Snapshot;
 use fit::Fitter;
@@ -30,6 +31,8 @@ use track::{Frames, Track};
 
 /// The lowest partials carry the timbre, so with room to spare they are kept even when weak.
 const LOW_PARTIALS: usize = 10;
+/// This many seconds of a note part the two sines of all but the slowest beats.
+const LONGEST_SPECTRUM: f64 = 4.0;
 
 /// How to analyse a note.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +70,36 @@ struct Partial {
     shapes: Vec<Shape>,
 }
 
+impl Partial {
+    /// Levels alone do not tell where two slots that beat lie. This puts the weaker on the side
+    /// where the spectrum has more, and their centre of power at the partial's pitch.
+    fn place_beat(&mut self, spectrum: &Spectrum, times: &[f64]) {
+        let Some(mut beat) = self.shapes.get(1).and_then(|second| second.beat) else {
+            return;
+        };
+        let [first, second] = [0, 1].map(|slot| -> f64 {
+            let power = |time: &f64| shape::sum(&self.shapes[slot..=slot], *time).powi(2);
+            times.iter().map(power).sum()
+        });
+        let [below, above] = [-1.0, 1.0].map(|side| {
+            let hertz = self.line.hertz + side * beat.hertz;
+            highest(
+                spectrum
+                    .between(hertz - spectrum.step..hertz + spectrum.step)
+                    .iter()
+                    .copied(),
+            )
+        });
+        if (below > above) == (second < first) {
+            beat = beat.mirrored();
+        }
+        self.shapes[1].beat = Some(beat);
+        let share = second / (first + second);
+        self.line.cents -= share * beat.cents(self.line.hertz);
+        self.line.hertz -= share * beat.hertz;
+    }
+}
+
 impl Analysis {
     /// Measures a recording. `source` names it in the patch's comments.
     pub fn of(source: &str, recording: &Recording, options: Options) -> Result<Self, NoPitch> {
@@ -78,13 +111,22 @@ impl Analysis {
         let frames = Frames::measure(body, &lines);
         let kept = most_important(&frames, options.partials.max(1));
         let held = character::is_held(&frames, tone.motion.is_some());
-        let partials = fit_within(&Fitter::new(&frames, held), kept, options.partials.max(1));
+        let key = options.key.unwrap_or(tone.key().round().min(127.0) as u8);
+        // What sways with a moving pitch is one voice's vibrato, not two sounds that beat.
+        let retuning = tone.motion.is_none().then(|| retuning(&tone, key));
+        let fitter = Fitter::new(&frames, held);
+        let mut partials = fit_within(&fitter, kept, options.partials.max(1), retuning);
         if partials.is_empty() {
             return Err(NoPitch::Noise);
         }
+        let length = body.seconds().min(LONGEST_SPECTRUM);
+        let spectrum = body.spectrum(length / 2.0, length);
+        for partial in &mut partials {
+            partial.place_beat(&spectrum, &frames.times);
+        }
         Ok(Self {
             source: source.into(),
-            key: options.key.unwrap_or(tone.key().round().min(127.0) as u8),
+            key,
             tone,
             rate,
             held,
@@ -140,12 +182,17 @@ impl Analysis {
     /// The level of one sine as strong as the whole note at its loudest.
     fn loudest(&self) -> f64 {
         let power = |time: f64| -> f64 {
-            let own = |partial: &Partial| shape::sum(&partial.shapes, time).powi(2);
+            let own = |partial: &Partial| shape::power(&partial.shapes, time, 0.0);
             self.partials.iter().map(own).sum()
         };
         let times = (1..=100).map(|n| self.tone.extent.held() * (f64::from(n) / 100.0).powi(2));
         decibels(highest(times.map(power)).sqrt())
     }
+}
+
+/// The ratio that puts a recording in tune with its key.
+fn retuning(tone: &Tone, key: u8) -> f64 {
+    Hertz::of_key(key.into()).0 / tone.series.fundamental
 }
 
 /// At most `count` tracks, the most important first.
@@ -165,10 +212,24 @@ fn most_important(frames: &Frames, count: usize) -> Vec<&Track> {
 }
 
 /// Fits the tracks. Those that gain most by a second slot get one, at the cost of the weakest.
-fn fit_within(fitter: &Fitter, tracks: Vec<&Track>, slots: usize) -> Vec<Partial> {
+/// Slots may beat only if given the `retuning` from the recording's pitch to the patch's.
+fn fit_within(
+    fitter: &Fitter,
+    tracks: Vec<&Track>,
+    slots: usize,
+    retuning: Option<f64>,
+) -> Vec<Partial> {
     let mut fits: Vec<_> = tracks.iter().map(|track| fitter.fit(track)).collect();
     let fewest = (slots * 3 / 4).max(2 * LOW_PARTIALS).min(tracks.len());
-    let with_two = |index: usize| Some((index, fitter.fit_two(tracks[index], &fits[index])?));
+    let with_two = |index: usize| {
+        let (track, one) = (tracks[index], &fits[index]);
+        let beating = |retuning| fitter.fit_beating(track, one, track.line.hertz * retuning);
+        let attempts = fitter
+            .fit_two(track, one)
+            .into_iter()
+            .chain(retuning.and_then(beating));
+        Some((index, attempts.reduce(|a, b| fit::simplest([a, b]))?))
+    };
     let chief = tracks.len().min(LOW_PARTIALS) * usize::from(slots > fewest);
     let mut pairs: Vec<_> = (0..chief).filter_map(with_two).collect();
     let gain = |(index, two): &(usize, fit::Attempt)| fits[*index].error - two.error;

@@ -3,6 +3,7 @@
 use icetone_host::patch::Envelope;
 use icetone_host::units::Seconds;
 
+use super::beat::Beat;
 use crate::envelope;
 use crate::signal::{amplitude, decibels};
 
@@ -20,6 +21,8 @@ pub(super) struct Shape {
     pub shoulder: f64,
     pub decay: f64,
     pub sustain: f64,
+    /// For a second slot that is detuned from the first.
+    pub beat: Option<Beat>,
 }
 
 /// One of a shape's numbers.
@@ -30,6 +33,9 @@ pub(super) enum Knob {
     Shoulder,
     Decay,
     Sustain,
+    /// The beat's rate, turned about this time so that its phase there stays.
+    Rate(f64),
+    Phase,
 }
 
 impl Shape {
@@ -46,6 +52,12 @@ impl Shape {
         decibels(self.peak.abs())
     }
 
+    /// In turns at key-on, against the partial's first slot.
+    pub fn phase(&self) -> f64 {
+        let opposite = if self.peak < 0.0 { 0.5 } else { 0.0 };
+        opposite + self.beat.map_or(0.0, |beat| beat.phase)
+    }
+
     /// Turns a knob. A turn of 1 is a bold step for each.
     pub fn turn(&mut self, knob: Knob, by: f64) {
         let stretched = |time: f64| (time * (0.7 * by).exp()).clamp(SHORTEST, LONGEST);
@@ -57,11 +69,38 @@ impl Shape {
             Knob::Sustain => {
                 self.sustain = (self.sustain.sqrt() - 0.15 * by).clamp(0.0, 1.0).powi(2)
             }
+            Knob::Rate(pivot) => self.shift(0.03 * by / pivot, -0.03 * by),
+            Knob::Phase => self.shift(0.0, 0.08 * by),
+        }
+    }
+
+    fn shift(&mut self, hertz: f64, turns: f64) {
+        if let Some(beat) = &mut self.beat {
+            beat.hertz += hertz;
+            beat.phase += turns;
         }
     }
 }
 
-/// The amplitude of slots on one frequency, while the key is held.
+/// The mean power of a partial's one or two slots in a `window`, while the key is held.
+pub(super) fn power(shapes: &[Shape], time: f64, window: f64) -> f64 {
+    // Three-point Gauss-Hermite quadrature.
+    let sampled = |shape: &Shape| {
+        let envelope = shape.envelope();
+        [-0.174, 0.0, 0.174]
+            .map(|offset| shape.peak * envelope::held(&envelope, time + offset * window))
+    };
+    let mean = |a: [f64; 3], b: [f64; 3]| (a[0] * b[0] + 4.0 * a[1] * b[1] + a[2] * b[2]) / 6.0;
+    let first = sampled(&shapes[0]);
+    let added = |shape: &Shape| {
+        let agreement = shape.beat.map_or(1.0, |beat| beat.agreement(time, window));
+        let second = sampled(shape);
+        mean(second, second) + 2.0 * agreement * mean(first, second)
+    };
+    (mean(first, first) + shapes.get(1).map_or(0.0, added)).max(0.0)
+}
+
+/// The amplitude of a partial's slots at the crest of any beat, while the key is held.
 pub(super) fn sum(shapes: &[Shape], time: f64) -> f64 {
     let own = |shape: &Shape| shape.peak * envelope::held(&shape.envelope(), time);
     shapes.iter().map(own).sum::<f64>().abs()

@@ -143,6 +143,25 @@ fn pianos_violins_and_pipes_come_within_two_decibels_early_and_late() {
 }
 
 #[test]
+fn a_partial_that_beats_gets_a_detuned_slot_that_beats_in_step() {
+    for (hertz, damping) in [(446.0, 1.0), (388.0, 0.0)] {
+        let recording = unison(hertz, damping);
+        let analysis = analysed(&recording);
+        let text = patch_text("test", std::slice::from_ref(&analysis));
+        let partials = note_of(&Patch::parse(&text, "").unwrap(), analysis.key).partials;
+        assert_eq!(partials.len(), 12, "{text}");
+        for pair in partials.chunks(2) {
+            let apart = measure::cents(pair[1].ratio, pair[0].ratio);
+            assert!((apart.abs() - 3.0).abs() < 0.2, "{text}");
+            let is_weaker_sharp = (apart > 0.0) == (pair[1].amplitude < pair[0].amplitude);
+            assert!(is_weaker_sharp || pair[0].ratio < 2.5, "{text}");
+        }
+        let errors = errors(&recording, analysis);
+        assert!(errors.iter().all(|error| *error < 0.7), "{errors:?} {text}");
+    }
+}
+
+#[test]
 fn a_rendered_patch_gives_back_its_partials_and_stiffness() {
     let string = |number: u32| {
         let (level, decay) = (

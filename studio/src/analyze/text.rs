@@ -4,7 +4,7 @@ use icetone_host::files::printable;
 
 use super::lines::Line;
 use super::shape::Shape;
-use super::{Analysis, Partial};
+use super::{Analysis, Partial, retuning};
 use crate::envelope::PHASE_OCTAVES;
 use crate::pitch::key_name;
 use crate::signal::{best, decibels, highest};
@@ -58,13 +58,14 @@ impl Analysis {
         lines.push("partial = [".into());
         for Partial { line, shapes } in &self.partials {
             for shape in shapes {
-                let mut keys = self.pitch_keys(line);
+                let mut keys = self.pitch_keys(line, shape);
                 keys.push(format!("level = {}", tenths(shape.level() - strongest)));
-                if shapes.iter().any(|shape| shape.peak < 0.0) {
-                    keys.push(format!(
-                        "phase = {}",
-                        if shape.peak < 0.0 { 0.5 } else { 0.0 }
-                    ));
+                if shapes
+                    .iter()
+                    .any(|shape| shape.phase() != 0.0 || shape.beat.is_some())
+                {
+                    let hundredths = (100.0 * shape.phase()).round().rem_euclid(100.0) + 0.0;
+                    keys.push(format!("phase = {}", hundredths / 100.0));
                 }
                 let mut own = envelope_keys(shape);
                 own.retain(|key| !usual.contains(key));
@@ -95,13 +96,17 @@ impl Analysis {
             .collect()
     }
 
-    fn pitch_keys(&self, line: &Line) -> Vec<String> {
+    fn pitch_keys(&self, line: &Line, shape: &Shape) -> Vec<String> {
         let pitch = match line.harmonic {
             Some(number) => format!("harmonic = {number}"),
             None => format!("ratio = {}", rounded(line.hertz / self.frequency().0, 5)),
         };
-        let is_detuned = line.harmonic.is_some() && line.cents != 0.0;
-        let cents = is_detuned.then(|| format!("cents = {}", tenths(line.cents)));
+        let stray = line.harmonic.map_or(0.0, |_| tenths(line.cents));
+        let played = line.hertz * retuning(&self.tone, self.key);
+        // Thousandths keep two slots that beat a whole number of pitch steps apart.
+        let beat = shape.beat.map_or(0.0, |beat| beat.cents(played));
+        let cents = (1e3 * (stray + beat)).round() / 1e3;
+        let cents = (cents != 0.0).then(|| format!("cents = {cents}"));
         [pitch].into_iter().chain(cents).collect()
     }
 }

@@ -91,6 +91,11 @@ impl Frames {
         track.line.seen || median(levels).is_some_and(|level| level > least)
     }
 
+    /// The most seconds from one frame to the next.
+    pub fn widest_step(&self) -> f64 {
+        highest(self.times.windows(2).map(|pair| pair[1] - pair[0]))
+    }
+
     /// The level of all the partials together, frame by frame.
     pub fn total(&self) -> Vec<f64> {
         let power = |n: usize| -> f64 {
