@@ -15,7 +15,7 @@ pub enum EngineKind {
     Model,
     /// The gateware's Rust source; thousands of times slower than real time
     Hdl,
-    /// The generated Verilog, in Verilator; about 20 times slower than real time
+    /// The generated Verilog, in Verilator; about 30 times slower than real time
     Verilog,
     /// The real top.bin, unpacked, in Verilator; takes minutes to prepare
     Bitstream,

@@ -40,6 +40,10 @@ fn watch(ports: &MidiPorts, parts: &[String], outlet: &Outlet) -> Result<(), Unh
         wanted.retain(|name| parts.iter().any(|part| matches(name, part)));
         for (name, connection) in open.extract_if(.., |name, _| !wanted.contains(name)) {
             // Closed first, so that none of its bytes can come after the news.
+            #[allow(
+                clippy::drop_non_drop,
+                reason = "only a build without devices has nothing to close"
+            )]
             drop(connection);
             outlet.send(&name, Signal::Unplugged)?;
         }
