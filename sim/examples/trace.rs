@@ -11,7 +11,7 @@ use icetone_spec::gain::Gain;
 use icetone_spec::pitch::{CentAddress, Interval};
 use icetone_spec::{Capabilities, Engine, Output, SlotCount};
 
-const PASSES: usize = 16;
+const PASSES: usize = 12;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args_os()

@@ -39,7 +39,11 @@ impl RustChip {
             self.top.update_all();
         }
         self.half_clocks += 1;
-        if let Some(mut trace) = self.trace.take() {
+        // The start-up hold is long, and little happens in it.
+        if let Some(mut trace) = self
+            .trace
+            .take_if(|_| self.half_clocks > 2 * Top::START_CLOCKS)
+        {
             trace
                 .timestamp(self.half_clocks * HALF_CLOCK_PICOSECONDS)
                 .expect("the VCD file takes more");

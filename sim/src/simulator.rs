@@ -31,7 +31,7 @@ impl Simulator {
         Self::of(RustChip::new(Top::new(slots)), bank)
     }
 
-    /// Runs the Rust source, and writes every signal to a VCD file.
+    /// Runs the Rust source, and writes every signal to a VCD file from pass 0 on.
     pub fn hdl_with_trace(slots: SlotCount, bank: Arc<[u8]>, vcd: std::fs::File) -> Self {
         Self::of(RustChip::new(Top::new(slots)).with_trace(vcd), bank)
     }
