@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use icetone_host::bank::Bank;
 use icetone_host::files::read_bytes;
 use icetone_sim::VirtualBoard;
 use icetone_spec::Capabilities;
-use icetone_spec::stream::{BANK_OFFSET, FLASH_BYTES};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::engine::{EngineArguments, Pace};
+use crate::recording::check_outputs;
 use crate::report;
 use crate::wav::WavFile;
 
@@ -34,8 +35,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    check_outputs(
+        &Vec::from_iter(&arguments.bank),
+        &[arguments.record.as_ref()],
+    )?;
     let bank = match &arguments.bank {
-        Some(path) => read_bytes(path, (FLASH_BYTES - BANK_OFFSET) as u64)?,
+        Some(path) => read_bytes(path, Bank::MOST_BYTES as u64)?,
         None => Vec::new(),
     };
     let rate = Capabilities::of_board(arguments.engine.slots)

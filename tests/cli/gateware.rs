@@ -173,3 +173,17 @@ fn the_constraint_files_equal_the_pin_lists_and_place_every_port() {
         assert!(ports.split(',').all(placed));
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_virtual_board_will_not_record_over_its_own_bank() {
+    let folder = Folder::new();
+    folder.write("mine.bank", "samples");
+    // With no folder for the link, a board that got past the check stops too.
+    let call = "virtual-board --link missing/board --bank mine.bank --record mine.bank";
+    assert!(
+        folder
+            .refusal(&Vec::from_iter(call.split(' ')))
+            .contains("named twice")
+    );
+}
