@@ -26,7 +26,8 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     let risen = levels.iter().position(|level| *level > top - 3.0);
     let is_sudden = risen.is_some_and(|n| frames.times[n] < 0.15);
     let fall = top - level(0.8..1.0);
-    let falls_throughout = decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY;
+    let falls_throughout =
+        decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY && most_partials_fall(frames);
     let dies = match (is_sudden, wavers) {
         (true, false) => {
             falls_throughout || dulls(frames) || (fall > 9.0 && decay(0.3..1.0) > SLOWEST_DECAY)
@@ -39,6 +40,26 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     !(dies || fall > 30.0 && decay(0.45..1.0) > SLOWEST_DECAY) || settles(frames)
 }
 
+/// A room can make a pipe's strongest partial sag, but not the others with it.
+fn most_partials_fall(frames: &Frames) -> bool {
+    let decay = |track: &Track| {
+        let alive = |point: &Point| f64::from(point.amplitude > 2.0 * point.noise);
+        let after = track
+            .points
+            .iter()
+            .filter(|point| point.time > 0.1 * frames.seconds);
+        -line(after.map(|point| (point.time, decibels(point.amplitude), alive(point)))).1
+    };
+    median(clear_partials(frames).map(decay)).is_none_or(|decay| decay > SLOWEST_DECAY)
+}
+
+fn clear_partials(frames: &Frames) -> impl Iterator<Item = &Track> + Clone {
+    frames
+        .tracks
+        .iter()
+        .filter(|track| track.line.seen && track.line.is_among_lowest())
+}
+
 /// An electric piano's fundamental can swell for seconds, while most of its partials die.
 fn dulls(frames: &Frames) -> bool {
     let fall = |track: &Track| {
@@ -46,10 +67,7 @@ fn dulls(frames: &Frames) -> bool {
         let level = |points: &[Point]| mean(points.iter().map(|point| decibels(point.amplitude)));
         level(&track.points[third..2 * third]) - level(&track.points[track.points.len() - 6..])
     };
-    let seen = frames
-        .tracks
-        .iter()
-        .filter(|track| track.line.seen && track.line.is_among_lowest());
+    let seen = clear_partials(frames);
     seen.clone().count() > 4 && median(seen.map(fall)).is_some_and(|fall| fall > 12.0)
 }
 
@@ -61,8 +79,7 @@ fn settles(frames: &Frames) -> bool {
     };
     let held = Fitter::new(frames, true).fit(lasting);
     held.shapes[0].sustain > 0.01 && held.error < 0.06 && {
-        let fitter = Fitter::new(frames, false);
-        let one = fitter.fit(lasting);
-        held.error < 0.3 * fitter.fit_two(lasting, &one).unwrap_or(one).error
+        let dying = Fitter::new(frames, false).ladder(lasting, lasting.line.hertz, 2);
+        dying.iter().all(|dying| held.error < 0.3 * dying.error)
     }
 }

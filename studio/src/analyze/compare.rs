@@ -19,8 +19,11 @@ use crate::signal::{Wave, amplitude, decibels, highest, mean};
 const RATE: u32 = 48_000;
 /// The level in dBFS at which the engine plays one partial of 0 dB.
 const UNIT_LEVEL: f64 = -18.0;
-/// Partials further below the strongest than this many decibels count as being there.
+/// In decibels, a partial is too faint to compare this far below the strongest at that time, this
+/// far below the note at its loudest, or this close to the recording's noise.
 const DEPTH: f64 = 60.0;
+const RANGE: f64 = 80.0;
+const CLEARANCE: f64 = 6.0;
 
 /// Pairs of a time and a level.
 type Levels = Vec<(f64, f64)>;
@@ -64,7 +67,7 @@ impl Analysis {
         let bodies =
             bodies.map(|(samples, rate)| Wave { samples, rate }.during(0.0..extent.held()));
         let lines = self.compared_lines();
-        let times = [(0.25 * extent.held()).min(0.25), 0.75 * extent.held()];
+        let times = [(0.25 * self.seconds).min(0.25), 0.75 * self.seconds];
         let snapshots = times.map(|time| self.snapshot(bodies, &lines, time));
         let frames = [0, 1]
             .map(|side| Frames::measure(bodies[side], &lines[side][..lines[side].len().min(6)]));
@@ -103,23 +106,28 @@ impl Analysis {
     }
 
     fn snapshot(&self, bodies: [Wave; 2], lines: &[Vec<Line>; 2], time: f64) -> Snapshot {
-        let window = (0.45 * self.tone.extent.held()).min(0.4);
+        let window = (0.45 * self.seconds).min(0.4);
         let [recorded, played] = [0, 1].map(|side| {
             let spectrum = bodies[side].spectrum(time, window);
-            let level = |line: &Line| decibels(track::amplitude(&spectrum, line.hertz, line.room));
-            lines[side].iter().map(level).collect::<Vec<_>>()
+            let reading = |line: &Line| track::amplitude(&spectrum, line.hertz, line.room);
+            lines[side].iter().map(reading).collect::<Vec<_>>()
         });
-        let floor = highest(recorded.iter().copied()) - DEPTH;
-        let pairs = recorded.into_iter().zip(played).map(<[f64; 2]>::from);
-        let levels: Vec<_> = lines[0].iter().map(|line| line.hertz).zip(pairs).collect();
-        let low = levels
+        let pairs = recorded
             .iter()
-            .take(LOW_PARTIALS)
-            .map(|(_, pair)| pair.map(|x| x.max(floor)));
-        let heard = low.filter(|pair| *pair != [floor; 2]);
+            .zip(played)
+            .map(|(recorded, played)| [recorded.0, played.0].map(decibels));
+        let levels: Vec<_> = lines[0].iter().map(|line| line.hertz).zip(pairs).collect();
+        let strongest = highest(levels.iter().map(|(_, [recorded, _])| *recorded));
+        let faintest = (strongest - DEPTH).max(self.loudest() - RANGE);
+        let difference = |((_, pair), (_, noise)): (&(f64, [f64; 2]), &(f64, f64))| {
+            let floor = faintest.max(decibels(*noise) + CLEARANCE);
+            let [recorded, played] = pair.map(|level| level.max(floor));
+            (recorded.max(played) > floor).then_some((recorded - played).abs())
+        };
+        let low = levels.iter().zip(&recorded).take(LOW_PARTIALS);
         Snapshot {
             time,
-            difference: mean(heard.map(|[recorded, played]| (recorded - played).abs())),
+            difference: mean(low.filter_map(difference)),
             levels,
         }
     }

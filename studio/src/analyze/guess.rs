@@ -1,10 +1,9 @@
 //! First guesses at a track's envelope, one for each kind of shape that a search should try.
 
-use super::beat::Ripple;
 use super::shape::Shape;
 use super::track::Point;
 use crate::envelope::PHASE_OCTAVES;
-use crate::signal::{best, highest, line, mean};
+use crate::signal::{highest, line, mean};
 
 fn top(points: &[Point]) -> f64 {
     highest(points.iter().map(|point| point.amplitude)).max(1e-12)
@@ -30,6 +29,7 @@ pub(super) fn falling(points: &[Point], attack: f64) -> Shape {
     Shape {
         peak,
         attack,
+        is_eager: false,
         shoulder: 0.0,
         decay: (PHASE_OCTAVES / (-octaves).max(0.2)).max(0.01),
         sustain: 0.0,
@@ -79,109 +79,42 @@ pub(super) fn one(points: &[Point], attack: f64, held: bool) -> Vec<Shape> {
         rounded(0.5),
         own(rounded(0.2)),
     ];
-    guesses.extend([steady, own(steady), dying].into_iter().filter(|_| held));
+    let eager = |shape: Shape| Shape {
+        attack: 3.0 * rise(points),
+        is_eager: true,
+        ..shape
+    };
+    guesses.push(eager(plain));
+    guesses.extend(
+        [steady, own(steady), eager(steady), dying]
+            .into_iter()
+            .filter(|_| held),
+    );
     guesses
 }
 
-/// For two slots: a prompt sound that dies first, and an aftersound that may swell in later.
-pub(super) fn two(points: &[Point], single: Shape, attack: f64, held: bool) -> Vec<[Shape; 2]> {
-    let pair = |turn: usize, swells: bool| {
-        let (before, after) = points.split_at(turn);
-        let time = end(before);
-        let prompt = Shape {
-            peak: top(before),
-            attack: if held { rise(before) } else { attack },
-            shoulder: 0.0,
-            decay: 2.0 * time,
-            sustain: if held { 0.3 } else { 0.0 },
-            beat: None,
-        };
-        let later = Shape {
-            peak: top(after),
-            attack: if swells { 2.0 * time } else { attack },
-            shoulder: 0.0,
-            decay: (1.3 * single.decay).min(36.0),
-            sustain: f64::from(held),
-            beat: None,
-        };
-        [prompt, later]
+/// Envelopes that a further slot might have: those of the `shapes` so far, and plain ones.
+pub(super) fn kinds(points: &[Point], shapes: &[Shape], attack: f64, held: bool) -> Vec<Shape> {
+    let dying = |share: f64| Shape {
+        decay: (share * end(points)).min(36.0),
+        ..falling(points, attack)
     };
-    let stages = [
-        (0.25, false),
-        (0.55, false),
-        (0.2, true),
-        (0.45, true),
-        (0.7, true),
-    ];
-    let at = |share: f64| (share * points.len() as f64) as usize;
-    let mut guesses: Vec<_> = stages.map(|(share, swells)| pair(at(share), swells)).into();
-    // Where a partial passes through zero and comes back, slots in opposite phase cancel.
-    let depth = |n: &usize| top(&points[..*n]).min(top(&points[*n..])) / points[*n].amplitude;
-    if let Some(dip) = best(1..points.len(), depth).filter(|dip| !held && depth(dip) > 1.4) {
-        let ([prompt, later], time) = (pair(dip, true), points[dip].time);
-        guesses.extend(
-            [
-                (0.6, 2.0, 2.0),
-                (0.2, 5.0, 1.6),
-                (0.8, 2.0, 0.0),
-                (0.3, 7.0, 0.0),
-            ]
-            .map(|(shoulder, decay, swell)| {
-                let prompt = Shape {
-                    peak: prompt.peak + if swell > 0.0 { 0.0 } else { 1.5 * later.peak },
-                    shoulder: shoulder * time,
-                    decay: decay * time,
-                    ..prompt
-                };
-                let later = Shape {
-                    peak: -1.5 * later.peak,
-                    attack: attack.max(swell * time),
-                    ..later
-                };
-                [prompt, later]
-            }),
-        );
-    }
-    guesses
-}
-
-/// For two slots that beat: the second is a weaker copy, or in a struck note may outlast the first.
-pub(super) fn beating(
-    points: &[Point],
-    single: Shape,
-    ripple: &Ripple,
-    held: bool,
-) -> Vec<[Shape; 2]> {
-    let copy = Shape {
-        peak: ripple.depth * single.peak,
-        beat: Some(ripple.beat),
-        ..single
+    let steady = |attack: f64| Shape {
+        attack,
+        sustain: 1.0,
+        ..dying(1.0)
     };
-    let prompt = Shape {
-        peak: 1.4 * single.peak,
-        decay: 0.6 * single.decay,
-        ..single
+    let copies = shapes.iter().map(|shape| Shape {
+        beat: None,
+        ..*shape
+    });
+    let plain = match held {
+        true => {
+            let onsets = [0.15, 0.5, 0.6 * end(points)];
+            let passing = onsets.map(|seconds| dying(seconds / end(points)));
+            [&passing[..], &onsets.map(steady), &[steady(attack)]].concat()
+        }
+        false => [0.06, 0.2, 0.6, 1.5].map(dying).into(),
     };
-    let lasting = Shape {
-        peak: 0.4 * copy.peak,
-        decay: 1.4 * single.decay,
-        ..copy
-    };
-    let mut guesses = vec![[single, copy]];
-    guesses.extend((!held).then_some([prompt, lasting]));
-    // One slot may have bent to follow a slow beat's first swell, which two have no need to.
-    if single.shoulder > 0.0 || (held && single.sustain < 1.0) {
-        let plain = Shape {
-            peak: top(points) / (1.0 + ripple.depth),
-            sustain: f64::from(held),
-            ..falling(points, single.attack)
-        };
-        let copy = Shape {
-            peak: ripple.depth * plain.peak,
-            beat: copy.beat,
-            ..plain
-        };
-        guesses.push([plain, copy]);
-    }
-    guesses
+    copies.chain(plain).collect()
 }

@@ -2,6 +2,7 @@
 
 use icetone_host::patch::Envelope;
 use icetone_host::units::Seconds;
+use realfft::num_complex::Complex;
 
 use super::beat::Beat;
 use crate::envelope;
@@ -15,13 +16,15 @@ const LONGEST: f64 = 36.0;
 pub(super) struct Shape {
     /// The amplitude at the attack's end; negative for a slot in the opposite phase.
     pub peak: f64,
-    /// Both phases together: the engine starts a note soonest when they are equal.
+    /// Both phases together.
     pub attack: f64,
+    /// The attack skips its first phase, and so is fastest at its start.
+    pub is_eager: bool,
     /// The decay's first phase; 0 for a plain exponential.
     pub shoulder: f64,
     pub decay: f64,
     pub sustain: f64,
-    /// For a second slot that is detuned from the first.
+    /// For a slot that is detuned from its partial's first.
     pub beat: Option<Beat>,
 }
 
@@ -41,7 +44,12 @@ pub(super) enum Knob {
 impl Shape {
     pub fn envelope(&self) -> Envelope {
         Envelope {
-            attack: [Seconds(self.attack / 2.0); 2],
+            attack: if self.is_eager {
+                [0.0, self.attack]
+            } else {
+                [self.attack / 2.0; 2]
+            }
+            .map(Seconds),
             decay: [Seconds(self.shoulder), Seconds(self.decay)],
             sustain: self.sustain,
             ..Envelope::default()
@@ -56,6 +64,17 @@ impl Shape {
     pub fn phase(&self) -> f64 {
         let opposite = if self.peak < 0.0 { 0.5 } else { 0.0 };
         opposite + self.beat.map_or(0.0, |beat| beat.phase)
+    }
+
+    /// Hertz from the partial's first slot.
+    pub fn detuning(&self) -> f64 {
+        self.beat.map_or(0.0, |beat| beat.hertz)
+    }
+
+    /// Its amplitude and phase at a time while the key is held.
+    pub fn at(&self, time: f64) -> Complex<f64> {
+        let direction = self.beat.map_or(Complex::ONE, |beat| beat.direction(time));
+        direction * self.peak * envelope::held(&self.envelope(), time)
     }
 
     /// Turns a knob. A turn of 1 is a bold step for each.
@@ -74,6 +93,12 @@ impl Shape {
         }
     }
 
+    /// A fall that comes late must not be sudden. No frame would show it, but it would click.
+    pub fn smoothed(self) -> Self {
+        let decay = self.decay.max(0.1 * (self.attack + self.shoulder));
+        Self { decay, ..self }
+    }
+
     fn shift(&mut self, hertz: f64, turns: f64) {
         if let Some(beat) = &mut self.beat {
             beat.hertz += hertz;
@@ -82,26 +107,23 @@ impl Shape {
     }
 }
 
-/// The mean power of a partial's one or two slots in a `window`, while the key is held.
-pub(super) fn power(shapes: &[Shape], time: f64, window: f64) -> f64 {
-    // Three-point Gauss-Hermite quadrature.
-    let sampled = |shape: &Shape| {
-        let envelope = shape.envelope();
-        [-0.174, 0.0, 0.174]
-            .map(|offset| shape.peak * envelope::held(&envelope, time + offset * window))
-    };
-    let mean = |a: [f64; 3], b: [f64; 3]| (a[0] * b[0] + 4.0 * a[1] * b[1] + a[2] * b[2]) / 6.0;
-    let first = sampled(&shapes[0]);
-    let added = |shape: &Shape| {
-        let agreement = shape.beat.map_or(1.0, |beat| beat.agreement(time, window));
-        let second = sampled(shape);
-        mean(second, second) + 2.0 * agreement * mean(first, second)
-    };
-    (mean(first, first) + shapes.get(1).map_or(0.0, added)).max(0.0)
+/// The power of a partial's slots together at a time while the key is held.
+pub(super) fn power(shapes: &[Shape], time: f64) -> f64 {
+    let sum: Complex<f64> = shapes.iter().map(|shape| shape.at(time)).sum();
+    sum.norm_sqr()
 }
 
-/// The amplitude of a partial's slots at the crest of any beat, while the key is held.
-pub(super) fn sum(shapes: &[Shape], time: f64) -> f64 {
-    let own = |shape: &Shape| shape.peak * envelope::held(&shape.envelope(), time);
-    shapes.iter().map(own).sum::<f64>().abs()
+/// The power that they keep for ever, on average over their beats.
+pub(super) fn sustained_power(shapes: &[Shape]) -> f64 {
+    let kept = |shape: &Shape| shape.peak * shape.sustain;
+    let (beating, still) = (
+        |shape: &&Shape| shape.beat.is_some(),
+        |shape: &&Shape| shape.beat.is_none(),
+    );
+    let together: f64 = shapes.iter().filter(still).map(kept).sum();
+    let apart = shapes
+        .iter()
+        .filter(beating)
+        .map(|shape| kept(shape).powi(2));
+    together.powi(2) + apart.sum::<f64>()
 }

@@ -3,8 +3,9 @@
 use icetone_host::files::printable;
 
 use super::lines::Line;
+use super::partial::Partial;
 use super::shape::Shape;
-use super::{Analysis, Partial, retuning};
+use super::{Analysis, beat, retuning};
 use crate::envelope::PHASE_OCTAVES;
 use crate::pitch::key_name;
 use crate::signal::{best, decibels, highest};
@@ -104,7 +105,7 @@ impl Analysis {
         let stray = line.harmonic.map_or(0.0, |_| tenths(line.cents));
         let played = line.hertz * retuning(&self.tone, self.key);
         // Thousandths keep two slots that beat a whole number of pitch steps apart.
-        let beat = shape.beat.map_or(0.0, |beat| beat.cents(played));
+        let beat = beat::cents(shape.detuning(), played);
         let cents = (1e3 * (stray + beat)).round() / 1e3;
         let cents = (cents != 0.0).then(|| format!("cents = {cents}"));
         [pitch].into_iter().chain(cents).collect()
@@ -118,7 +119,10 @@ fn envelope_keys(shape: &Shape) -> Vec<String> {
         rounded(shape.sustain, 3)
     };
     let [shoulder, decay] = [shape.shoulder, shape.decay].map(|time| rounded(time, 3));
-    let mut keys = vec![format!("attack = {}", rounded(shape.attack, 2))];
+    let mut keys = vec![match rounded(shape.attack, 2) {
+        attack if shape.is_eager => format!("attack = [0, {attack}]"),
+        attack => format!("attack = {attack}"),
+    }];
     keys.extend((sustain < 1.0).then(|| format!("decay = [{shoulder}, {decay}]")));
     keys.push(format!("sustain = {sustain}"));
     keys

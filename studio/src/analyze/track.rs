@@ -1,18 +1,24 @@
 //! Each partial's level through the note.
 //!
 //! Frames are close and short where a note changes fastest, at its start, and grow with time, so
-//! that later ones average over tremolo and beating.
+//! that later ones tell faint partials from the noise.
 
 use std::collections::HashMap;
 
 use super::lines::Line;
 use crate::signal::{Spectrum, Wave, decibels, highest, median};
 
-const FRAMES: u32 = 56;
+/// A short note has this many frames.
+const FEWEST_FRAMES: f64 = 56.0;
+/// A longer one has this many in its first second, and twice as many in its first four.
+const FIRST_FRAMES: f64 = 48.0;
 /// The bins that a window must put between neighbouring partials.
 const BINS_APART: f64 = 6.0;
 const SHORTEST_WINDOW: f64 = 0.008;
-const LONGEST_WINDOW: f64 = 0.5;
+/// In seconds; short enough to show beats.
+const LONGEST_WINDOW: f64 = 0.22;
+/// A note has died away at this share of its highest amplitude.
+const FAINTEST: f64 = 1e-3;
 /// How far, as a ratio, several players or a room can spread a partial to each side.
 const SPREAD: f64 = 0.02;
 
@@ -22,6 +28,8 @@ pub(super) struct Point {
     /// The seconds that it was measured over.
     pub window: f64,
     pub amplitude: f64,
+    /// The amplitude of the noise that was measured with it and taken out.
+    pub noise: f64,
 }
 
 pub(super) struct Track {
@@ -44,8 +52,9 @@ impl Frames {
         let widest_room = highest(lines.iter().map(|line| line.room));
         let finest = (BINS_APART / widest_room).max(SHORTEST_WINDOW);
         let last = seconds - (finest / 2.0).max(0.04 * seconds).min(0.3 * seconds);
-        let time = |n| last * (f64::from(n) / f64::from(FRAMES)).powi(2);
-        let times: Vec<f64> = (1..=FRAMES).map(time).collect();
+        let count = (FIRST_FRAMES * last.sqrt()).max(FEWEST_FRAMES) as u32;
+        let time = |n| last * (f64::from(n) / f64::from(count)).powi(2);
+        let times: Vec<f64> = (1..=count).map(time).collect();
         let track = |&line| Track {
             line,
             points: Vec::new(),
@@ -62,10 +71,12 @@ impl Frames {
                 let window = usual.max(finest * (steps.max(0.0) / 2.0).exp2());
                 let spectrum = spectra.entry(window.to_bits());
                 let spectrum = spectrum.or_insert_with(|| body.spectrum(time, window));
+                let (amplitude, noise) = amplitude(spectrum, track.line.hertz, track.line.room);
                 track.points.push(Point {
                     time,
                     window,
-                    amplitude: amplitude(spectrum, track.line.hertz, track.line.room),
+                    amplitude,
+                    noise,
                 });
             }
         }
@@ -76,6 +87,29 @@ impl Frames {
             times,
             seconds,
         }
+    }
+
+    /// Without the frames after the chief partials have died away or sunk into the noise.
+    pub fn while_sounding(mut self) -> Self {
+        let mut chief: Vec<&Track> = self.tracks.iter().collect();
+        chief.sort_by(|a, b| b.importance().total_cmp(&a.importance()));
+        chief.truncate(5);
+        let faintest = FAINTEST * highest(self.strongest.iter().copied());
+        let is_clear = |point: Point| point.amplitude > faintest.max(4.0 * point.noise);
+        let sounds = |n: &usize| chief.iter().any(|track| is_clear(track.points[*n]));
+        let count = (0..self.times.len())
+            .rfind(sounds)
+            .map_or(0, |last| last + 1);
+        let count = count.max(FEWEST_FRAMES as usize / 2);
+        if let Some(&silent) = self.times.get(count) {
+            self.seconds = silent;
+            self.times.truncate(count);
+            self.strongest.truncate(count);
+            for track in &mut self.tracks {
+                track.points.truncate(count);
+            }
+        }
+        self
     }
 
     /// Whether it ever counts beside the others. Without a peak of its own, it must do so for long.
@@ -89,11 +123,6 @@ impl Frames {
             -45.0
         };
         track.line.seen || median(levels).is_some_and(|level| level > least)
-    }
-
-    /// The most seconds from one frame to the next.
-    pub fn widest_step(&self) -> f64 {
-        highest(self.times.windows(2).map(|pair| pair[1] - pair[0]))
     }
 
     /// The level of all the partials together, frame by frame.
@@ -119,16 +148,22 @@ impl Track {
     }
 }
 
-/// A partial's amplitude, with whatever of it is spread around it but without the noise there.
-pub(super) fn amplitude(spectrum: &Spectrum, hertz: f64, room: f64) -> f64 {
+/// A partial's amplitude, with whatever of it is spread around it, and that of the noise under it.
+pub(super) fn amplitude(spectrum: &Spectrum, hertz: f64, room: f64) -> (f64, f64) {
     let narrow = spectrum.band(hertz, 0.0);
-    let reach = (SPREAD * hertz).min(0.3 * room);
-    if reach < 3.0 * spectrum.resolution {
-        return narrow;
+    if room < 12.0 * spectrum.resolution {
+        return (narrow, 0.0);
     }
     let around = spectrum.between(hertz - 0.6 * room..hertz + 0.6 * room);
     let floor = median(around.iter().copied()).unwrap_or(0.0);
-    let noise = 2.5 * floor * floor * reach / spectrum.resolution;
-    let wide = spectrum.band(hertz, reach).powi(2) - noise;
-    wide.max(narrow * narrow).sqrt()
+    let noise = |reach: f64| 1.5 * floor * floor * reach / spectrum.resolution;
+    let reach = (SPREAD * hertz)
+        .min(0.3 * room)
+        .max(2.2 * spectrum.resolution);
+    let wide = spectrum.band(hertz, reach).powi(2) - 1.7 * noise(reach);
+    let under = noise(2.2 * spectrum.resolution);
+    (
+        wide.max(narrow * narrow - under).max(0.1 * under).sqrt(),
+        under.sqrt(),
+    )
 }

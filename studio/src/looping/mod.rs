@@ -8,10 +8,10 @@ mod tests;
 
 use std::ops::Range;
 
-use icetone_host::units::{Hertz, Seconds};
+use icetone_host::units::Seconds;
 
 use crate::audio::{Loop, Recording};
-use crate::pitch::{NoPitch, SILENT_DB, Tone};
+use crate::pitch::{NoPitch, SILENT_DB, Tone, track};
 use crate::signal::{Wave, decibels, deviation};
 pub use method::{Curve, Method};
 pub use quality::Quality;
@@ -109,7 +109,7 @@ pub fn make(original: &Recording, options: &Options) -> Result<Looped, LoopError
     samples.extend(cycle.iter().cycle().take(GUARD_FRAMES));
     let mut recording = Recording::new(original.rate, samples);
     recording.loops.push(Loop::held(entry..entry + cycle.len()));
-    recording.root = Some(root(wave, &stretch, pitch).unwrap_or_else(|| {
+    recording.root = Some(root(wave, &stretch, tone.ok()).unwrap_or_else(|| {
         let key = original.root.unwrap_or(60.0);
         let warning = format!("it is noise or has no single pitch, so its root key is {key:.0}");
         recording.warnings.push(warning);
@@ -184,14 +184,21 @@ fn find_stretch(
 }
 
 /// The loop is what is heard for longest, so it gives the tuning; the whole note knows the octave.
-fn root(wave: Wave, stretch: &Range<usize>, whole: Option<f64>) -> Option<f64> {
+fn root(wave: Wave, stretch: &Range<usize>, tone: Option<Tone>) -> Option<f64> {
     let samples = &wave.samples[stretch.clone()];
-    let whole = whole.map(|hertz| Hertz(hertz).key());
+    let whole = tone.as_ref().map(Tone::key);
     let looped = Tone::of(Wave { samples, ..wave }, None).ok();
     let key = match (whole, looped.map(|tone| tone.key())) {
         (Some(whole), Some(looped)) if (whole - looped).abs() < 5.0 => looped,
         (whole, looped) => whole.or(looped)?,
     };
+    // A spectrum favours the middle of the stretch, and so one side of a single swing.
+    let swings = tone.is_some_and(|tone| tone.vibrato().is_some());
+    let seconds = stretch.start as f64 / wave.rate..stretch.end as f64 / wave.rate;
+    let key = swings
+        .then(|| track::mean_key(wave, key, seconds))
+        .flatten()
+        .unwrap_or(key);
     // A hair flat of a key would be stored as the key below and 99.9 cents.
     let in_tune = (key - key.round()).abs() < 0.005;
     Some(if in_tune { key.round() } else { key }.clamp(0.0, 127.0))

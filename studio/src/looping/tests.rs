@@ -144,6 +144,16 @@ fn what_cannot_be_looped_is_refused_by_name() {
 }
 
 #[test]
+fn a_loop_of_one_swing_of_vibrato_is_tuned_to_the_middle_of_the_swing() {
+    let sung = violin(440.0);
+    for start in [1.0, 1.04, 1.08, 1.12] {
+        let looped = make(&sung, &between(start, start + 1.0 / 6.0)).unwrap();
+        let root = looped.recording.root.unwrap();
+        assert!((root - 69.0).abs() < 0.02, "{root} from {start} s");
+    }
+}
+
+#[test]
 #[cfg_attr(not(corpus), ignore = "needs ICETONE_CORPUS")]
 fn corpus_notes_loop_without_a_seam_by_every_method() {
     for (name, note, key) in corpus_notes() {

@@ -15,6 +15,8 @@ const REACH: f64 = 1.2;
 const VIBRATO_RATES: Range<f64> = 2.5..12.0;
 /// In cents. A smaller slide is not heard.
 const LEAST_GLIDE: f64 = 20.0;
+/// In cents. Beating seldom seems to swing the pitch so far and so regularly.
+const CLEAR_VIBRATO: f64 = 9.0;
 const TAPS: usize = 16;
 const PHASES: usize = 2048;
 
@@ -56,7 +58,11 @@ pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Motion)> {
     let sharpens =
         |seconds, ratio: f64| matches!(blurs(seconds), [after, before] if after < ratio * before);
     let scoops = glide(&opening).filter(|glide| glide.cents.abs() > LEAST_GLIDE);
-    if !(sharpens(2.0, 0.93) || scoops.is_some_and(|glide| sharpens(2.0 * glide.seconds, 0.9))) {
+    // A room blurs a vibrato beyond repair, so a clear one need only not get worse.
+    let swings = vibrato(&opening, track::window(&range))
+        .is_some_and(|vibrato| vibrato.cents > CLEAR_VIBRATO);
+    let moves = sharpens(2.0, if swings { 1.0 } else { 0.93 });
+    if !(moves || scoops.is_some_and(|glide| sharpens(2.0 * glide.seconds, 0.9))) {
         return None;
     }
     let offsets = offsets(body, &range)?;

@@ -9,6 +9,13 @@ const WINDOW: f64 = 0.04;
 pub(crate) const SILENT_DB: f64 = -84.0;
 /// No more of a note than this many seconds is studied.
 const LONGEST: f64 = 30.0;
+/// A note has ended this many decibels below its top.
+const RANGE: f64 = 70.0;
+/// A fall that begins this many decibels below the top is more likely an editor's fade than a damper.
+const FADED: f64 = 30.0;
+/// In dB a second: the slowest release, such as a church's, and the fastest dip of a dying note.
+const SLOWEST_RELEASE: f64 = 7.0;
+const FASTEST_DIP: f64 = 15.0;
 
 /// Times in seconds from the recording's start.
 #[derive(Clone, Copy, Debug)]
@@ -39,16 +46,23 @@ impl Extent {
         let quiet = noise(&levels[..loud], top).max(top - 50.0);
         let first = levels[..loud].iter().rposition(|level| *level < quiet);
         let onset = onset(wave, first.unwrap_or(0) as f64 * STEP, quiet);
-        let quiet = noise(&levels[loud..], top).max(top - 70.0);
-        let last = levels.iter().rposition(|level| *level >= quiet)?;
+        let until = |quiet: f64| levels.iter().rposition(|level| *level >= quiet);
+        let clear = until(noise(&levels[loud..], top).max(top - RANGE))?;
+        let release = release(&levels[loud..=clear], top);
+        // With no release, what looks like the room's noise may be a string's slow aftersound.
+        let last = if release.is_some() {
+            clear
+        } else {
+            until(top - RANGE)?
+        };
         let end = wave.seconds().min((last + 1) as f64 * STEP).max(onset);
-        let release = release(&levels[loud..=last]);
         let key_up = release.map(|(index, _)| (loud + index) as f64 * STEP);
+        let is_damping = |(index, _): &(usize, f64)| levels[loud + index] > top - FADED;
         Some(Self {
             onset,
             key_up: key_up.unwrap_or(end),
             end,
-            release: release.map(|(_, slope)| slope),
+            release: release.filter(is_damping).map(|(_, slope)| slope),
         })
     }
 }
@@ -80,18 +94,28 @@ fn onset(wave: Wave, time: f64, quiet: f64) -> f64 {
 }
 
 /// The knee after which the level falls much faster than before, and that fall in dB a second.
-fn release(levels: &[f64]) -> Option<(usize, f64)> {
+fn release(levels: &[f64], top: f64) -> Option<(usize, f64)> {
     const SPAN: usize = 20;
-    let falls = levels[..levels.len() * 3 / 5].windows(SPAN + 1);
+    let body = &levels[..levels.len() * 3 / 5];
+    let falls = body.windows(SPAN + 1);
     let usual = median(falls.map(|span| (span[0] - span[SPAN]) / SPAN as f64))?;
+    let is_level = median(body.iter().copied())? > top - 10.0;
     // Tilted by more than the note's own decay, the curve is highest at the knee.
-    let tilt = (2.5 * usual).max(15.0 * STEP);
-    let knee = best(0..levels.len(), |n| levels[*n] + tilt * *n as f64)?;
+    let tilt = (2.5 * usual).max(
+        STEP * if is_level {
+            SLOWEST_RELEASE
+        } else {
+            FASTEST_DIP
+        },
+    );
+    let audible = levels.iter().rposition(|level| *level > top - 60.0)?;
+    let knee = best(0..=audible, |n| levels[*n] + tilt * *n as f64)?;
     let tail = &levels[knee..];
     let depth = (tail[0] - lowest(tail.iter().copied())).min(36.0);
     let fallen = |by: f64| tail.iter().position(|level| *level <= tail[0] - by + 1e-9);
     let (upper, lower) = (fallen(depth / 4.0)?, fallen(depth)?);
     // A fall that outlasts what came before it is the note's own decay.
-    let is_release = depth > 8.0 && lower < knee && knee > SPAN;
+    let is_release =
+        depth > 8.0 && lower < knee && knee > SPAN && depth > 0.7 * tilt * lower as f64;
     is_release.then(|| (knee, 0.75 * depth / ((lower - upper).max(1) as f64 * STEP)))
 }

@@ -82,9 +82,16 @@ impl Tone {
         if let (None, Some(keys)) = (key, chord::keys(&salient, found)) {
             return Err(NoPitch::Chord(keys));
         }
+        let lead = best(&salient, |peak| peak.amplitude).map_or(0.0, |peak| peak.hertz);
+        let pitch = found.map_or_else(|| strike_note(&salient, named), |series| series.fundamental);
+        let is_treble = pitch > series::TREBLE && series::is_near(lead, pitch);
+        let found = is_treble
+            .then(|| Series::of_treble(lead, &peaks))
+            .flatten()
+            .or(found);
         let series = match found {
             Some(series) => series.refined(&peaks),
-            None => Series::harmonic(strike_note(&salient, named)),
+            None => Series::harmonic(pitch),
         };
         Ok(Self {
             extent,

@@ -12,6 +12,8 @@ const LEAST_PROMINENCE: f64 = 5.2;
 const RANGE: f64 = 1e-4;
 /// Below this the ear grows deaf.
 const RUMBLE_HERTZ: f64 = 100.0;
+/// No instrument leaves four octaves empty below its strongest partial.
+const THUMP_GAP: f64 = 16.0;
 pub(super) const LOWEST_HERTZ: f64 = 15.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +21,7 @@ pub(crate) struct Peak {
     pub hertz: f64,
     /// Relative to the strongest, and less for a peak that does not last.
     pub amplitude: f64,
-    /// How far the noise around it may have moved it, in hertz.
+    /// How far the noise and the peaks around it may have moved it, in hertz.
     pub doubt: f64,
 }
 
@@ -62,6 +64,7 @@ pub(super) fn salient(peaks: &[Peak]) -> Vec<Peak> {
     };
     let mut left: Vec<Peak> = peaks.iter().map(heard).collect();
     let top = highest(left.iter().map(|peak| peak.amplitude));
+    left.drain(..above_thump(&left, top));
     let strong = left.iter().find(|peak| peak.amplitude > 0.2 * top);
     let widest = 0.2 * strong.map_or(0.0, |peak| peak.hertz);
     let mut salient = Vec::new();
@@ -81,6 +84,23 @@ pub(super) fn salient(peaks: &[Peak]) -> Vec<Peak> {
     salient
 }
 
+/// The first of the peaks that belong to the note. A hum or a hammer's thump lies far below a
+/// treble note, with nothing strong between.
+fn above_thump(peaks: &[Peak], top: f64) -> usize {
+    let up_to_top = peaks
+        .iter()
+        .position(|peak| peak.amplitude == top)
+        .map_or(0, |index| index + 1);
+    let strong: Vec<usize> = (0..up_to_top)
+        .filter(|index| peaks[*index].amplitude > 0.15 * top)
+        .collect();
+    let is_gap = |pair: &&[usize]| peaks[pair[1]].hertz > THUMP_GAP * peaks[pair[0]].hertz;
+    strong
+        .windows(2)
+        .rfind(is_gap)
+        .map_or(0, |pair| pair[0] + 1)
+}
+
 /// Peaks within this many hertz are one partial: its strings in unison, or its sidebands.
 fn reach(hertz: f64, resolution: f64) -> f64 {
     (0.012 * hertz).clamp(9.0, 40.0).max(LOBE_BINS * resolution)
@@ -93,6 +113,7 @@ fn of_spectrum(spectrum: &Spectrum) -> Vec<Peak> {
     let peak = |index: usize| {
         let (hertz, top) = (index as f64 * spectrum.step, amplitudes[index]);
         let rivals = reach(hertz, spectrum.resolution / 2.0) / spectrum.step;
+        let middle = index.min(rivals as usize + 1);
         let rivals = near(amplitudes, index, rivals as usize + 1);
         if top <= least || top <= amplitudes[index - 1] || rivals.iter().any(|x| *x > top) {
             return None;
@@ -102,11 +123,15 @@ fn of_spectrum(spectrum: &Spectrum) -> Vec<Peak> {
         let side = |hertz| median(spectrum.between(hertz).iter().copied());
         let below = side(hertz - width..hertz).filter(|_| hertz > 10.0 * spectrum.resolution);
         let noise = highest([below, side(hertz..hertz + width)].into_iter().flatten());
+        // Among a cluster of peaks, as a vibrato in a room leaves, the highest is so by chance.
+        let is_contender = |(_, y): &(usize, &[f64])| y[1] > 0.25 * top && y[1] > y[0].max(y[2]);
+        let contenders = rivals.windows(3).enumerate().filter(is_contender);
+        let cluster = highest(contenders.map(|(n, _)| (n + 1).abs_diff(middle) as f64)).max(0.0);
         let (shift, height) = vertex([index - 1, index, index + 1].map(|n| amplitudes[n].ln()));
         (top > LEAST_PROMINENCE * noise && height.is_finite()).then(|| Peak {
             hertz: hertz + shift * spectrum.step,
             amplitude: height.exp(),
-            doubt: spectrum.resolution * (2.0 * noise / top + 0.002),
+            doubt: spectrum.resolution * (2.0 * noise / top + 0.002) + cluster * spectrum.step,
         })
     };
     (first..amplitudes.len() - 1).filter_map(peak).collect()

@@ -12,6 +12,8 @@ const GAP_COST: f64 = 0.2;
 /// The further cost of having no fundamental.
 const ROOTLESS_COST: f64 = 0.08;
 
+/// Above this many hertz, a piano's note is little but its fundamental.
+pub(super) const TREBLE: f64 = 1500.0;
 /// Far below any string's; less than this is the measurement's own error.
 const LEAST_STIFFNESS: f64 = 3e-6;
 
@@ -99,7 +101,7 @@ impl Series {
         let present = self.present(peaks);
         let borne_out = (present & 0x3fe).count_ones() >= 4
             || present & 0b1110 == 0b1110
-            || (present & 0b110 == 0b110 && self.fundamental > 1500.0);
+            || (present & 0b110 == 0b110 && self.fundamental > TREBLE);
         if self.stiffness > 2e-4 && !borne_out {
             return 0.0;
         }
@@ -158,6 +160,26 @@ impl Series {
         (dominant || (plausible && series.explains(salient) > LEAST_SHARE)).then_some(series)
     }
 
+    /// The series that faint overtones bear out, for a treble string at `hertz`. They lie too
+    /// far below its fundamental and its knock to have a say in [`Self::find`].
+    pub(super) fn of_treble(hertz: f64, peaks: &[Peak]) -> Option<Self> {
+        let overtones = |series: Self| {
+            (2..=6).filter_map(move |number| {
+                let closeness =
+                    |peak: &Peak| 1.0 - (cents(peak.hertz / series.partial(number)) / 18.0).powi(2);
+                let support = peaks
+                    .iter()
+                    .map(|peak| closeness(peak) * peak.amplitude.powf(0.2));
+                Some(highest(support)).filter(|support| *support > 0.0)
+            })
+        };
+        let series = best(Self::through(hertz, 1), |series| overtones(*series).sum())?;
+        let audible = (2..=4)
+            .filter(|number| series.partial(*number) < 14e3)
+            .count();
+        (overtones(series).count() >= audible.max(2)).then_some(series)
+    }
+
     /// The strongest peak on each partial, in order.
     pub fn members(self, peaks: &[Peak]) -> Vec<(u32, Peak)> {
         let numbered = peaks
@@ -179,10 +201,11 @@ impl Series {
         }
         let stretch = |k: u32| cents(self.partial(k) / (f64::from(k) * self.fundamental));
         let widest = highest(members.iter().map(|(number, _)| stretch(*number)));
-        if members.len() < 3
+        let is_treble_string = self.fundamental > TREBLE && self.stiffness > 1e-3;
+        let is_doubtful = members.len() < 3
             || self.stiffness < LEAST_STIFFNESS
-            || widest < 0.4 + 9.0 * (self.scatter(&members) - 0.1).max(0.0)
-        {
+            || widest < 0.4 + 9.0 * (self.scatter(&members) - 0.1).max(0.0);
+        if is_doubtful && !is_treble_string {
             self = (0..4).fold(self, |series, _| series.fitted(&members, false));
         }
         // The first partial is what a tuner reads, unless the others agree against it.

@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use icetone_host::units::Hertz;
+
 use crate::signal::{Wave, best, mean, restore, transform, turn, vertex};
 
 /// A periodic wave repeats at every multiple of its period, so each octave lower must be this
@@ -29,6 +31,18 @@ pub(crate) fn follow(wave: Wave, hertz: &Range<f64>, step: f64) -> Vec<Option<Mo
     let count = (wave.seconds() / step).ceil() as usize;
     let moment = |index| at(wave, hertz, index as f64 * step);
     (0..count).map(moment).collect()
+}
+
+/// The mean pitch, as a key, of a note that stays within a few semitones of `key` for these `seconds`.
+pub(crate) fn mean_key(wave: Wave, key: f64, seconds: Range<f64>) -> Option<f64> {
+    const PROBES: u32 = 256;
+    let hertz = Hertz::of_key(key - 3.0).0..Hertz::of_key(key + 3.0).0;
+    let time = |n| {
+        seconds.start + (seconds.end - seconds.start) * (f64::from(n) + 0.5) / f64::from(PROBES)
+    };
+    let moments = (0..PROBES).filter_map(|n| at(wave, &hertz, time(n)));
+    let keys: Vec<f64> = moments.map(|moment| Hertz(moment.hertz).key()).collect();
+    (keys.len() > PROBES as usize / 2).then(|| mean(keys))
 }
 
 pub(crate) fn at(wave: Wave, hertz: &Range<f64>, time: f64) -> Option<Moment> {
