@@ -50,7 +50,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             key: None,
-            partials: 40,
+            partials: 48,
         }
     }
 }

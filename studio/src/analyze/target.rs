@@ -20,6 +20,9 @@ const FLOOR: f64 = 1.5e-4;
 const LOUDNESS: f64 = 0.15;
 /// For up to this many seconds, a quiet start may be the player's breath or bow and not the note.
 const UNSURE_START: f64 = 0.1;
+/// The share of their power that slots keep when they should cancel, as the engine rounds their
+/// phases, levels and rates.
+const SLOP: f64 = 0.005;
 /// Three-point Gauss-Hermite quadrature looks at a window's middle, and this share of it to each side.
 const QUADRATURE: f64 = 0.174;
 /// Decibels for each neper of power.
@@ -40,6 +43,7 @@ pub(super) struct Target {
     pub marks: Vec<Mark>,
     /// The highest amplitude.
     top: f64,
+
     /// In a held note, the power that the partial should keep after the recording ends.
     lasting: Option<f64>,
 }
@@ -97,6 +101,7 @@ impl Target {
         let lasting = weighted_mean(late.map(|mark| (mark.power(), mark.weight)));
         Self {
             top: highest(marks.iter().map(|mark| mark.point.amplitude)),
+
             lasting: held.then_some(lasting),
             marks,
         }
@@ -154,13 +159,15 @@ impl Target {
         let daring = self.daring(shapes);
         self.marks.iter().enumerate().map(move |(index, mark)| {
             let mut sum = [Complex::<f64>::ZERO; 3];
+            let mut apart = 0.0;
             for slot in glimpses {
+                apart += slot[index][1].norm_sqr();
                 for (sum, sine) in sum.iter_mut().zip(&slot[index]) {
                     *sum += sine;
                 }
             }
             let [before, at, after] = [sum[0].norm_sqr(), sum[1].norm_sqr(), sum[2].norm_sqr()];
-            let excess = mark.excess((before + 4.0 * at + after) / 6.0);
+            let excess = mark.excess((before + 4.0 * at + after) / 6.0 + SLOP * (apart - at));
             daring * mark.weight.sqrt() * softened(excess)
         })
     }

@@ -13,20 +13,27 @@ use crate::signal::{best, decibels, highest};
 /// Seconds, for a recording that ends before its note does.
 const USUAL_RELEASE: f64 = 0.25;
 
-/// The TOML of a patch. Several notes, which must have different keys, become its zones.
+/// The TOML of a patch. Several notes, which must have different keys, become its zones,
+/// and each key plays the nearest.
 ///
 /// Each is as loud as one partial at 0 dB, and in tune whatever the recording was.
 pub fn patch_text(name: &str, notes: &[Analysis]) -> String {
     let name = toml::Value::from(printable(name));
     let mut text = format!("format = 1\nname = {name}\nphases = \"spread\"\n");
+    if notes.len() > 1 {
+        // Halfway between two sets of slots that beat or cancel, a partial can vanish.
+        text += "blend = false\n";
+    }
     let mut notes: Vec<&Analysis> = notes.iter().collect();
     notes.sort_by_key(|note| note.key);
-    for note in &notes {
+    for (index, note) in notes.iter().enumerate() {
         let (source, key) = (printable(&note.source), key_name(note.key.into()));
         let detuning = note.detuning().0.round() + 0.0;
         text += &format!("\n# Measured from {source}: {key}, played {detuning:+} cents from it.\n");
         if notes.len() > 1 {
-            text += &format!("[[zone]]\nkey = {}\n", note.key);
+            let below = notes[..index].last().map_or(note.key, |below| below.key);
+            let first = (below.midpoint(note.key) + 1).min(note.key);
+            text += &format!("[[zone]]\nkey = {first}\n");
         }
         text += &note.settings();
     }
