@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::{anyhow, bail};
 use clap::error::ErrorKind;
 use icetone_host::files::Replacement;
 use icetone_host::patch::Patch;
@@ -11,7 +11,7 @@ use icetone_model::Model;
 use icetone_spec::SlotCount;
 use icetone_studio::analyze::{Analysis, Comparison, Options, patch_text};
 use icetone_studio::audio::Recording;
-use icetone_studio::pitch::key_name;
+use icetone_studio::pitch::{NoPitch, key_name};
 use icetone_studio::plot;
 use serde::Serialize;
 
@@ -139,7 +139,13 @@ fn measure(arguments: &Arguments) -> anyhow::Result<(Vec<Recording>, Vec<Analysi
             partials: arguments.partials.into(),
         };
         let analysis = Analysis::of(&recording::name(path), &recording, options);
-        let analysis = analysis.with_context(|| path.display().to_string())?;
+        let analysis = analysis.map_err(|fault| match fault {
+            NoPitch::Chord(_) => anyhow!(
+                "{}: {fault}, or give --key if it is an organ's mixture",
+                path.display()
+            ),
+            _ => anyhow!("{}: {fault}", path.display()),
+        })?;
         if let Some(twin) = analyses
             .iter()
             .position(|other| other.key() == analysis.key())

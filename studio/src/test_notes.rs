@@ -72,6 +72,23 @@ pub fn unison(hertz: f64, damping: f64) -> Recording {
     mix(3.0, &pairs.collect::<Vec<_>>(), |_| 0.0, 1e-5)
 }
 
+/// Eight seconds of five harmonics on three strings, which beat unevenly after a prompt sound.
+pub fn trichord(hertz: f64) -> Recording {
+    let strings = (1..=5).map(f64::from).flat_map(|k| {
+        let modes = [
+            (0.0, 1.0, 4.0),
+            (0.3, 0.2, 0.4),
+            (1.6, 0.13, 0.35),
+            (-1.9, 0.08, 0.3),
+        ];
+        modes.map(|(cents, share, damping): (f64, f64, f64)| {
+            let level = move |t: f64| share / k * (t / 0.003).min(1.0) * (-damping * t).exp();
+            sine(k * hertz * (cents / 1200.0).exp2(), level)
+        })
+    });
+    mix(8.0, &strings.collect::<Vec<_>>(), |_| 0.0, 1e-5)
+}
+
 /// A slow attack, 25 cents of vibrato at 6 Hz that also sways each partial, bow noise, a release.
 pub fn violin(hertz: f64) -> Recording {
     let partial = |k: f64| {
@@ -102,6 +119,21 @@ pub fn bell(hertz: f64, ratios: &[f64]) -> Recording {
     let mode = |&ratio: &f64| sine(ratio * hertz, move |t| (-t * ratio).exp() / ratio.sqrt());
     let sines: Vec<_> = ratios.iter().map(mode).collect();
     mix(2.0, &sines, |_| 0.0, 1e-5)
+}
+
+/// The sound with thirty echoes from a room's walls, together nearly as strong.
+pub fn in_a_room(dry: &Recording) -> Recording {
+    let (mut random, mut samples) = (fastrand::Rng::with_seed(2), dry.samples.clone());
+    for _ in 0..30 {
+        let (delay, gain) = (
+            random.usize(100..RATE as usize / 8),
+            0.5 * random.f32() - 0.25,
+        );
+        for (wet, dry) in samples[delay..].iter_mut().zip(&dry.samples) {
+            *wet += gain * dry;
+        }
+    }
+    Recording::new(RATE, samples)
 }
 
 pub fn noise(seconds: f64) -> Recording {

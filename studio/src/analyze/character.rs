@@ -27,7 +27,7 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     let is_sudden = risen.is_some_and(|n| frames.times[n] < 0.15);
     let fall = top - level(0.8..1.0);
     let falls_throughout =
-        decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY && most_partials_fall(frames);
+        decay(0.1..0.55).min(decay(0.45..1.0)) > SLOWEST_DECAY && !most_partials_last(frames);
     let dies = match (is_sudden, wavers) {
         (true, false) => {
             falls_throughout || dulls(frames) || (fall > 9.0 && decay(0.3..1.0) > SLOWEST_DECAY)
@@ -40,17 +40,22 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     !(dies || fall > 30.0 && decay(0.45..1.0) > SLOWEST_DECAY) || settles(frames)
 }
 
-/// A room can make a pipe's strongest partial sag, but not the others with it.
-fn most_partials_fall(frames: &Frames) -> bool {
-    let decay = |track: &Track| {
-        let alive = |point: &Point| f64::from(point.amplitude > 2.0 * point.noise);
+/// A room can make a pipe's strongest partial sag for a second or two, but not most of the others with it.
+fn most_partials_last(frames: &Frames) -> bool {
+    let lasts = |track: &&Track| {
         let after = track
             .points
             .iter()
             .filter(|point| point.time > 0.1 * frames.seconds);
-        -line(after.map(|point| (point.time, decibels(point.amplitude), alive(point)))).1
+        let (_, slope) = line(
+            after
+                .clone()
+                .map(|point| (point.time, decibels(point.amplitude), 1.0)),
+        );
+        slope > -SLOWEST_DECAY && after.into_iter().all(|point| point.amplitude > point.noise)
     };
-    median(clear_partials(frames).map(decay)).is_none_or(|decay| decay > SLOWEST_DECAY)
+    let lasting = clear_partials(frames).filter(lasts).count();
+    frames.seconds > 1.0 && lasting >= 3 && 2 * lasting > clear_partials(frames).count()
 }
 
 fn clear_partials(frames: &Frames) -> impl Iterator<Item = &Track> + Clone {

@@ -112,13 +112,15 @@ impl Frames {
         self
     }
 
-    /// Whether it ever counts beside the others. Without a peak of its own, it must do so for long.
+    /// Whether it ever counts beside the others. Without a peak of its own, it must do so for
+    /// most of the note's loud part.
     pub fn is_audible(&self, track: &Track) -> bool {
         let points = track.points.iter().zip(&self.strongest);
-        let whole = points.filter(|(point, _)| point.time > 0.6 * point.window);
+        let loud = 0.1 * highest(self.strongest.iter().copied());
+        let whole = points.filter(|(point, top)| point.time > 0.6 * point.window && **top > loud);
         let levels = whole.map(|(point, top)| decibels(point.amplitude / top));
         let least = if track.line.is_among_lowest() {
-            -70.0
+            -65.0
         } else {
             -45.0
         };

@@ -53,9 +53,26 @@ fn rich_notes(salient: &[Peak]) -> Option<Vec<f64>> {
             notes.push(note);
         }
     }
+    let [low, .., high] = notes[..] else {
+        return None;
+    };
+    // In a close chord, any strong peak on a key is another note, whose harmonics the others hide.
+    for peak in salient.iter().filter(|peak| peak.amplitude > 0.5) {
+        let is_close = peak.hertz.max(high.fundamental) < 4.0 * low.fundamental;
+        if is_close && !explained(&notes, peak) && is_on_a_key(peak.hertz / low.fundamental) {
+            notes.push(Series::harmonic(peak.hertz));
+        }
+    }
+    notes.sort_by(|a, b| a.fundamental.total_cmp(&b.fundamental));
     let covered = share(salient, |peak| explained(&notes, peak));
     let roots = notes.iter().map(|note| note.fundamental);
-    (notes.len() >= 2 && covered > 0.75).then(|| roots.collect())
+    (covered > 0.75).then(|| roots.collect())
+}
+
+/// Whether an interval is a whole number of semitones.
+fn is_on_a_key(ratio: f64) -> bool {
+    let interval = cents(ratio);
+    (interval - 100.0 * (interval / 100.0).round()).abs() < 17.0
 }
 
 /// A few near sines of like strength, whole semitones apart.
@@ -66,16 +83,14 @@ fn plain_notes(salient: &[Peak]) -> Option<Vec<f64>> {
         .filter(|peak| strong(peak))
         .map(|peak| peak.hertz)
         .collect();
-    let on_a_key = |hertz: &f64| {
-        let interval = cents(hertz / roots[0]);
-        interval < 1700.0 && (interval - 100.0 * (interval / 100.0).round()).abs() < 17.0
-    };
+    let is_in_reach =
+        |hertz: &f64| cents(hertz / roots[0]) < 1700.0 && is_on_a_key(hertz / roots[0]);
     let is_overtone = |peak: &Peak, root: &f64| Series::harmonic(*root).number(peak).is_some();
     let is_explained = |peak: &Peak| roots.iter().any(|root| is_overtone(peak, root));
     let apart = |peak: &Peak| strong(peak) && !is_overtone(peak, &roots[0]);
     let is_chord = roots.len() <= 5
-        && roots.iter().all(on_a_key)
+        && roots.iter().all(is_in_reach)
         && salient.iter().any(apart)
-        && share(salient, is_explained) > 0.95;
+        && share(salient, is_explained) > 0.9;
     is_chord.then_some(roots)
 }

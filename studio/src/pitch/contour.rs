@@ -58,10 +58,10 @@ pub(super) fn straighten(note: Wave, held: f64) -> Option<(Vec<f32>, Motion)> {
     let sharpens =
         |seconds, ratio: f64| matches!(blurs(seconds), [after, before] if after < ratio * before);
     let scoops = glide(&opening).filter(|glide| glide.cents.abs() > LEAST_GLIDE);
-    // A room blurs a vibrato beyond repair, so a clear one need only not get worse.
+    // A room blurs a vibrato beyond repair, so a clear one need only not get much worse.
     let swings = vibrato(&opening, track::window(&range))
         .is_some_and(|vibrato| vibrato.cents > CLEAR_VIBRATO);
-    let moves = sharpens(2.0, if swings { 1.0 } else { 0.93 });
+    let moves = sharpens(2.0, if swings { 1.06 } else { 0.93 });
     if !(moves || scoops.is_some_and(|glide| sharpens(2.0 * glide.seconds, 0.9))) {
         return None;
     }

@@ -71,6 +71,33 @@ fn a_vibrato_is_measured_and_beating_is_not_taken_for_one() {
 }
 
 #[test]
+fn a_vibrato_is_found_though_a_room_blurs_it() {
+    let found = tone(&in_a_room(&violin(440.0))).unwrap().vibrato().unwrap();
+    assert!(
+        (found.hertz - 6.0).abs() < 0.1 && found.cents > 9.0,
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_top_string_is_heard_above_its_thump_and_its_faint_overtones_give_its_stiffness() {
+    let string = Series {
+        fundamental: 2093.0,
+        stiffness: 8e-3,
+    };
+    let partial =
+        |(k, level): (u32, f64)| sine(string.partial(k), move |t| level * (-4.0 * t).exp());
+    let mut sines: Vec<_> = (1..).zip([1.0, 0.004, 0.003, 0.002]).map(partial).collect();
+    sines.extend(
+        [(80.0, 1.2), (2650.0, 0.1)]
+            .map(|(hertz, level)| sine(hertz, move |t| level * (-4.0 * t).exp())),
+    );
+    let series = tone(&mix(1.5, &sines, |_| 0.0, 1e-5)).unwrap().series;
+    assert!(cents(series.fundamental, 2093.0).abs() < 0.5, "{series:?}");
+    assert!((series.stiffness / 8e-3 - 1.0).abs() < 0.03, "{series:?}");
+}
+
+#[test]
 fn a_scoop_onto_the_note_is_measured_and_leaves_the_pitch_alone() {
     let scoop = |t: f64| -80.0 * (1.0 - t / 0.15).max(0.0);
     let scooped = tone(&mix(
@@ -105,6 +132,32 @@ fn the_onset_and_the_release_are_found() {
     assert!((extent.key_up - 2.5).abs() < 0.03, "{extent:?}");
     assert!((extent.release.unwrap() - 60.8).abs() < 3.0, "{extent:?}");
     assert_eq!(tone(&piano(220.0, 3e-4)).unwrap().extent.release, None);
+}
+
+#[test]
+fn a_slow_release_is_found_and_a_quiet_aftersound_is_kept() {
+    let extent = |level: fn(f64) -> f64| {
+        tone(&mix(6.0, &[sine(220.0, level)], |_| 0.0, 1e-5))
+            .unwrap()
+            .extent
+    };
+    let church = extent(|t| (-1.4 * (t - 3.5).max(0.0)).exp());
+    assert!((church.key_up - 3.5).abs() < 0.05, "{church:?}");
+    let string = extent(|t| (-6.0 * t).exp() + 0.02 * (-0.05 * t).exp());
+    assert!(
+        string.key_up > 5.9 && string.release.is_none(),
+        "{string:?}"
+    );
+}
+
+#[test]
+fn a_chord_is_found_though_some_of_its_notes_are_nearly_sines() {
+    let (rich, pure) = (chord(&[60.0, 64.0], 3), chord(&[67.0, 70.0], 1));
+    let samples = rich.samples.iter().zip(pure.samples).map(|(a, b)| a + b);
+    let fault = tone(&Recording::new(RATE, samples.collect()))
+        .err()
+        .unwrap();
+    assert!(fault.to_string().contains("C4, E4, G4, A#4"), "{fault}");
 }
 
 #[test]
