@@ -83,7 +83,7 @@ fn a_vibrato_is_found_though_a_room_blurs_it() {
 fn a_top_string_is_heard_above_its_thump_and_its_faint_overtones_give_its_stiffness() {
     let string = Series {
         fundamental: 2093.0,
-        stiffness: 8e-3,
+        stiffness: 0.016,
     };
     let partial =
         |(k, level): (u32, f64)| sine(string.partial(k), move |t| level * (-4.0 * t).exp());
@@ -94,7 +94,7 @@ fn a_top_string_is_heard_above_its_thump_and_its_faint_overtones_give_its_stiffn
     );
     let series = tone(&mix(1.5, &sines, |_| 0.0, 1e-5)).unwrap().series;
     assert!(cents(series.fundamental, 2093.0).abs() < 0.5, "{series:?}");
-    assert!((series.stiffness / 8e-3 - 1.0).abs() < 0.03, "{series:?}");
+    assert!((series.stiffness / 0.016 - 1.0).abs() < 0.03, "{series:?}");
 }
 
 #[test]

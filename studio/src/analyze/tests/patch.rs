@@ -68,10 +68,8 @@ fn a_pipe_whose_strongest_partial_sags_is_held_for_ever() {
 }
 
 #[test]
-fn a_level_that_steps_down_late_does_so_without_a_click() {
-    let stepped = sine(440.0, |t| {
-        (t / 0.01).min(1.0) * if t < 1.5 { 1.0 } else { 0.6 }
-    });
+fn a_swell_that_breaks_off_does_so_without_a_click() {
+    let stepped = sine(440.0, |t| if t < 1.0 { 0.3 + 0.7 * t } else { 0.25 });
     let patch = patch_of(&[analysed(&mix(3.0, &[stepped], |_| 0.0, 1e-5))]);
     for partial in note_of(&patch, 69).partials {
         let envelope = partial.envelope;
