@@ -141,7 +141,7 @@ fn measure(arguments: &Arguments) -> anyhow::Result<(Vec<Recording>, Vec<Analysi
         let analysis = Analysis::of(&recording::name(path), &recording, options);
         let analysis = analysis.map_err(|fault| match fault {
             NoPitch::Chord(_) => anyhow!(
-                "{}: {fault}, or give --key if it is an organ's mixture",
+                "{}: {fault}, or give --key if it is a bell or an organ's mixture",
                 path.display()
             ),
             _ => anyhow!("{}: {fault}", path.display()),

@@ -1,9 +1,8 @@
 //! Beating: strings or pipes a little apart make one partial swell and fade again and again.
 
-use std::f64::consts::{LN_2, TAU};
+use std::f64::consts::LN_2;
 
 use icetone_spec::pitch::OCTAVE_STEPS;
-use realfft::num_complex::Complex;
 
 /// How a slot turns against its partial's first slot.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,11 +13,6 @@ pub(super) struct Beat {
 }
 
 impl Beat {
-    /// Where the slot points at a time: 1 with the first slot, -1 against it.
-    pub fn direction(self, time: f64) -> Complex<f64> {
-        Complex::cis(TAU * (self.hertz * time + self.phase))
-    }
-
     /// The nearest that the engine's pitch steps allow in a partial played at `hertz`, with the
     /// same phase at `time`. In the treble, half a step puts a beat out within seconds.
     pub fn playable(self, hertz: f64, time: f64) -> Self {

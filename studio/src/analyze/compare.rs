@@ -10,7 +10,7 @@ use icetone_host::units::Decibels;
 use icetone_spec::{Capabilities, Engine, EngineError, FULL_SCALE, SlotCount};
 
 use super::lines::{self, Line};
-use super::track::{self, Frames};
+use super::track::{Frames, Point};
 use super::{Analysis, LOW_PARTIALS, retuning};
 use crate::audio::Recording;
 use crate::pitch::straightened;
@@ -109,18 +109,18 @@ impl Analysis {
         let window = (0.45 * self.seconds).min(0.4);
         let [recorded, played] = [0, 1].map(|side| {
             let spectrum = bodies[side].spectrum(time, window);
-            let reading = |line: &Line| track::amplitude(&spectrum, line.hertz, line.room);
+            let reading = |line: &Line| Point::read(&spectrum, time, *line);
             lines[side].iter().map(reading).collect::<Vec<_>>()
         });
         let pairs = recorded
             .iter()
             .zip(played)
-            .map(|(recorded, played)| [recorded.0, played.0].map(decibels));
+            .map(|(recorded, played)| [recorded.amplitude, played.amplitude].map(decibels));
         let levels: Vec<_> = lines[0].iter().map(|line| line.hertz).zip(pairs).collect();
         let strongest = highest(levels.iter().map(|(_, [recorded, _])| *recorded));
         let faintest = (strongest - DEPTH).max(self.loudest() - RANGE);
-        let difference = |((_, pair), (_, noise)): (&(f64, [f64; 2]), &(f64, f64))| {
-            let floor = faintest.max(decibels(*noise) + CLEARANCE);
+        let difference = |((_, pair), point): (&(f64, [f64; 2]), &Point)| {
+            let floor = faintest.max(decibels(point.noise) + CLEARANCE);
             let [recorded, played] = pair.map(|level| level.max(floor));
             (recorded.max(played) > floor).then_some((recorded - played).abs())
         };

@@ -60,8 +60,8 @@ impl<'a> Fitter<'a> {
             .expect("some guesses keep the shared attack")
     }
 
-    /// The best with one slot, with two and so on up to the `most`, for as long as more slots help. The patch will
-    /// play the partial at `pitch`.
+    /// The best with one slot, with two and so on up to the `most`, for as long as more slots help.
+    /// The patch will play the partial at `pitch`.
     pub fn ladder(&self, track: &Track, pitch: f64, most: usize) -> Vec<Attempt> {
         let target = self.target(track);
         let life = target.points().last().map_or(0.0, |point| point.time);
@@ -110,7 +110,7 @@ impl<'a> Fitter<'a> {
         Some(plainer.filter(is_as_good).unwrap_or(found))
     }
 
-    /// `shapes` with one more, the most promising first. It beats at up to `fastest` hertz, or not at all.
+    /// `shapes` with one more slot, the most promising first; `fastest` is as in [`pursuit::further`].
     fn guesses(
         &self,
         target: &Target,

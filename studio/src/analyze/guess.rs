@@ -85,11 +85,9 @@ pub(super) fn one(points: &[Point], attack: f64, held: bool) -> Vec<Shape> {
         ..shape
     };
     guesses.push(eager(plain));
-    guesses.extend(
-        [steady, own(steady), eager(steady), dying]
-            .into_iter()
-            .filter(|_| held),
-    );
+    if held {
+        guesses.extend([steady, own(steady), eager(steady), dying]);
+    }
     guesses
 }
 

@@ -43,14 +43,20 @@ pub(super) fn find(tone: &Tone, rate: f64) -> Vec<Line> {
     // Beside a series, weak peaks are the room, the instrument's body, or a partial's sidebands.
     let least = if tone.harmonic { 0.004 } else { 3e-4 };
     for peak in others.iter().take_while(|peak| peak.amplitude > least) {
+        let is_too_close = |line: &Line| {
+            (line.hertz - peak.hertz).abs() <= CLOSEST.max(0.012 * peak.hertz.min(4e3))
+        };
+        // A peak too near an empty place in the series to be told from it takes that place.
+        if let Some(empty) = lines
+            .iter_mut()
+            .find(|line| !line.seen && is_too_close(line))
+        {
+            empty.cents = cents(peak.hertz / empty.hertz);
+            (empty.hertz, empty.seen) = (peak.hertz, true);
+        }
         let is_clear_of = |line: &Line| {
             let masks = tone.harmonic && line.seen && peak.doubt > 0.03 * resolution(tone);
-            let apart = if masks {
-                0.2 * fundamental
-            } else {
-                0.012 * peak.hertz.min(4e3)
-            };
-            (line.hertz - peak.hertz).abs() > apart.max(CLOSEST)
+            !(is_too_close(line) || masks && (line.hertz - peak.hertz).abs() <= 0.2 * fundamental)
         };
         let is_rumble = peak.hertz < 0.9 * fundamental && peak.amplitude < 0.1;
         if !is_rumble && lines.iter().all(is_clear_of) {

@@ -1,7 +1,7 @@
 //! Turns recorded notes into an additive patch.
 //!
 //! Each partial's level is followed through the note, and given the simplest envelope that the
-//! engine can play and that comes close to it.
+//! engine can play and that comes close to it. Where one slot cannot follow it, more are added.
 
 mod beat;
 mod budget;
@@ -34,7 +34,7 @@ use track::Frames;
 
 /// The lowest partials carry the timbre, so with room to spare they are kept even when weak.
 const LOW_PARTIALS: usize = 10;
-/// This many seconds of a note part the two sines of all but the slowest beats.
+/// This many seconds of a note part the sines of all but the slowest beats.
 const LONGEST_SPECTRUM: f64 = 4.0;
 
 /// How to analyse a note.
@@ -88,7 +88,7 @@ impl Analysis {
         let length = body.seconds().min(LONGEST_SPECTRUM);
         let spectrum = body.spectrum(length / 2.0, length);
         for partial in &mut partials {
-            partial.place_beats(&spectrum, frames.seconds.min(1.0));
+            partial.place_beats(&spectrum, frames.seconds);
         }
         Ok(Self {
             source: source.into(),

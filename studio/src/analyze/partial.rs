@@ -7,6 +7,9 @@ use super::lines::Line;
 use super::shape::Shape;
 use crate::signal::{Spectrum, best, highest, weighted_mean};
 
+/// A note's pitch is judged by about this many seconds from its start.
+const TUNED_SECONDS: f64 = 1.0;
+
 pub(super) struct Partial {
     pub line: Line,
     /// One for each slot that it takes, in dBFS of the recording.
@@ -16,7 +19,8 @@ pub(super) struct Partial {
 impl Partial {
     /// Levels alone do not tell where slots that beat lie. This puts the weaker ones on the sides
     /// where the spectrum has more, and their centre of power at the partial's pitch.
-    pub fn place_beats(&mut self, spectrum: &Spectrum, length: f64) {
+    pub fn place_beats(&mut self, spectrum: &Spectrum, seconds: f64) {
+        let length = seconds.min(TUNED_SECONDS);
         let heard = |shape: &Shape, time: f64| {
             (PI * time / length).sin().powi(4) * shape.at(time).norm_sqr()
         };

@@ -55,12 +55,8 @@ pub(super) fn further(
     // Until something beats, the two sides are alike.
     let is_beating = shapes.iter().any(|shape| shape.beat.is_some());
     let lowest = if is_beating { -steps } else { 0 };
-    let remedies = remedies(
-        terms,
-        f64::from(lowest) * step,
-        step,
-        (steps - lowest) as usize + 1,
-    );
+    let count = (steps - lowest) as usize + 1;
+    let remedies = remedies(terms, f64::from(lowest) * step, step, count);
     let is_top = |index: &usize| {
         let neighbours = near(&remedies, *index, 1);
         neighbours
@@ -102,12 +98,8 @@ fn remedies(mut terms: Vec<Term>, first: f64, step: f64, count: usize) -> Vec<Re
         term.effect *= turning(first, term);
     }
     // The excess over 1 keeps the sums solvable where the slot can hardly change the level.
-    let norm = 1.02
-        * terms
-            .iter()
-            .map(|term| term.weight * term.effect.norm_sqr())
-            .sum::<f64>()
-        + 1e-12;
+    let power = |term: &Term| term.weight * term.effect.norm_sqr();
+    let norm = 1.02 * terms.iter().map(power).sum::<f64>() + 1e-12;
     let remedy = |index: usize| {
         let (mut along, mut skew) = (Complex::<f64>::ZERO, Complex::<f64>::ZERO);
         for (term, step) in terms.iter_mut().zip(&steps) {

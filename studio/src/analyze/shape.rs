@@ -1,5 +1,7 @@
 //! One slot's level and envelope, as numbers that a search can move.
 
+use std::f64::consts::TAU;
+
 use icetone_host::patch::Envelope;
 use icetone_host::units::Seconds;
 use realfft::num_complex::Complex;
@@ -43,13 +45,13 @@ pub(super) enum Knob {
 
 impl Shape {
     pub fn envelope(&self) -> Envelope {
+        let first = if self.is_eager {
+            0.0
+        } else {
+            self.attack / 2.0
+        };
         Envelope {
-            attack: if self.is_eager {
-                [0.0, self.attack]
-            } else {
-                [self.attack / 2.0; 2]
-            }
-            .map(Seconds),
+            attack: [Seconds(first), Seconds(self.attack - first)],
             decay: [Seconds(self.shoulder), Seconds(self.decay)],
             sustain: self.sustain,
             ..Envelope::default()
@@ -71,10 +73,15 @@ impl Shape {
         self.beat.map_or(0.0, |beat| beat.hertz)
     }
 
+    /// Where it points at a time: 1 with the partial's first slot, -1 against it.
+    pub fn direction(&self, time: f64) -> Complex<f64> {
+        let turned = |beat: Beat| Complex::cis(TAU * (beat.hertz * time + beat.phase));
+        self.beat.map_or(Complex::ONE, turned)
+    }
+
     /// Its amplitude and phase at a time while the key is held.
     pub fn at(&self, time: f64) -> Complex<f64> {
-        let direction = self.beat.map_or(Complex::ONE, |beat| beat.direction(time));
-        direction * self.peak * envelope::held(&self.envelope(), time)
+        self.direction(time) * self.peak * envelope::held(&self.envelope(), time)
     }
 
     /// Turns a knob. A turn of 1 is a bold step for each.
@@ -115,15 +122,13 @@ pub(super) fn power(shapes: &[Shape], time: f64) -> f64 {
 
 /// The power that they keep for ever, on average over their beats.
 pub(super) fn sustained_power(shapes: &[Shape]) -> f64 {
-    let kept = |shape: &Shape| shape.peak * shape.sustain;
-    let (beating, still) = (
-        |shape: &&Shape| shape.beat.is_some(),
-        |shape: &&Shape| shape.beat.is_none(),
-    );
-    let together: f64 = shapes.iter().filter(still).map(kept).sum();
-    let apart = shapes
-        .iter()
-        .filter(beating)
-        .map(|shape| kept(shape).powi(2));
-    together.powi(2) + apart.sum::<f64>()
+    let (mut together, mut apart) = (0.0_f64, 0.0);
+    for shape in shapes {
+        let kept = shape.peak * shape.sustain;
+        match shape.beat {
+            Some(_) => apart += kept * kept,
+            None => together += kept,
+        }
+    }
+    together.powi(2) + apart
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use realfft::num_complex::Complex;
 
 use super::shape::{self, Shape};
-use super::track::{Frames, Point, Track};
+use super::track::{Frames, INAUDIBLE, Point, Track};
 use crate::envelope;
 use crate::signal::{decibels, highest, weighted_mean};
 
@@ -43,7 +43,8 @@ pub(super) struct Target {
     pub marks: Vec<Mark>,
     /// The highest amplitude.
     top: f64,
-
+    /// The amplitude below which a slot is not worth having.
+    faintest: f64,
     /// In a held note, the power that the partial should keep after the recording ends.
     lasting: Option<f64>,
 }
@@ -102,6 +103,7 @@ impl Target {
         Self {
             top: highest(marks.iter().map(|mark| mark.point.amplitude)),
 
+            faintest: INAUDIBLE * loudest,
             lasting: held.then_some(lasting),
             marks,
         }
@@ -128,7 +130,7 @@ impl Target {
     pub fn shows(&self, shape: &Shape) -> bool {
         let counts =
             |mark: &&Mark| shape.at(mark.point.time).norm_sqr() > 0.005 * mark.power() + mark.floor;
-        self.marks.iter().filter(counts).count() >= 4
+        shape.peak.abs() > self.faintest && self.marks.iter().filter(counts).count() >= 4
     }
 
     /// One slot as each mark's window sees it.
@@ -137,18 +139,10 @@ impl Target {
         let glimpse = |Mark { point, .. }: &Mark| {
             let offset = QUADRATURE * point.window;
             let level = |time: f64| shape.peak * envelope::held(&envelope, time);
-            let (middle, turn) = match shape.beat {
-                Some(beat) => (
-                    beat.direction(point.time),
-                    Complex::cis(TAU * beat.hertz * offset),
-                ),
-                None => (Complex::ONE, Complex::ONE),
-            };
-            [
-                middle * turn.conj() * level(point.time - offset),
-                middle * level(point.time),
-                middle * turn * level(point.time + offset),
-            ]
+            let middle = shape.direction(point.time);
+            let turn = Complex::cis(TAU * shape.detuning() * offset);
+            let [before, after] = [point.time - offset, point.time + offset].map(level);
+            [turn.conj() * before, level(point.time).into(), turn * after].map(|sine| sine * middle)
         };
         self.marks.iter().map(glimpse).collect()
     }

@@ -65,7 +65,9 @@ impl Analysis {
         lines.push(format!("envelope = {}", table(&usual)));
         lines.push("partial = [".into());
         for Partial { line, shapes } in &self.partials {
-            for shape in shapes {
+            let mut loudest_first = shapes.clone();
+            loudest_first.sort_by(|a, b| b.level().total_cmp(&a.level()));
+            for shape in &loudest_first {
                 let mut keys = self.pitch_keys(line, shape);
                 keys.push(format!("level = {}", tenths(shape.level() - strongest)));
                 if shapes

@@ -19,6 +19,8 @@ const SHORTEST_WINDOW: f64 = 0.008;
 const LONGEST_WINDOW: f64 = 0.22;
 /// A note has died away at this share of its highest amplitude.
 const FAINTEST: f64 = 1e-3;
+/// A sine that stays below this share of the note's highest amplitude is not missed.
+pub(super) const INAUDIBLE: f64 = 5e-4;
 /// How far, as a ratio, several players or a room can spread a partial to each side.
 const SPREAD: f64 = 0.02;
 
@@ -71,13 +73,7 @@ impl Frames {
                 let window = usual.max(finest * (steps.max(0.0) / 2.0).exp2());
                 let spectrum = spectra.entry(window.to_bits());
                 let spectrum = spectrum.or_insert_with(|| body.spectrum(time, window));
-                let (amplitude, noise) = amplitude(spectrum, track.line.hertz, track.line.room);
-                track.points.push(Point {
-                    time,
-                    window,
-                    amplitude,
-                    noise,
-                });
+                track.points.push(Point::read(spectrum, time, track.line));
             }
         }
         let strongest = |n: usize| highest(tracks.iter().map(|track| track.points[n].amplitude));
@@ -116,15 +112,18 @@ impl Frames {
     /// most of the note's loud part.
     pub fn is_audible(&self, track: &Track) -> bool {
         let points = track.points.iter().zip(&self.strongest);
-        let loud = 0.1 * highest(self.strongest.iter().copied());
-        let whole = points.filter(|(point, top)| point.time > 0.6 * point.window && **top > loud);
+        let loudest = highest(self.strongest.iter().copied());
+        let whole =
+            points.filter(|(point, top)| point.time > 0.6 * point.window && **top > 0.1 * loudest);
         let levels = whole.map(|(point, top)| decibels(point.amplitude / top));
         let least = if track.line.is_among_lowest() {
             -65.0
         } else {
             -45.0
         };
-        track.line.seen || median(levels).is_some_and(|level| level > least)
+        let top = highest(track.points.iter().map(|point| point.amplitude));
+        let is_heard = track.line.is_among_lowest() || top > INAUDIBLE * loudest;
+        (track.line.seen && is_heard) || median(levels).is_some_and(|level| level > least)
     }
 
     /// The level of all the partials together, frame by frame.
@@ -150,22 +149,27 @@ impl Track {
     }
 }
 
-/// A partial's amplitude, with whatever of it is spread around it, and that of the noise under it.
-pub(super) fn amplitude(spectrum: &Spectrum, hertz: f64, room: f64) -> (f64, f64) {
-    let narrow = spectrum.band(hertz, 0.0);
-    if room < 12.0 * spectrum.resolution {
-        return (narrow, 0.0);
+impl Point {
+    /// A partial at `time`, with whatever of it is spread around it, but without the noise there.
+    pub fn read(spectrum: &Spectrum, time: f64, Line { hertz, room, .. }: Line) -> Self {
+        let (bin, narrow) = (spectrum.resolution, spectrum.band(hertz, 0.0).powi(2));
+        let point = |power: f64, noise: f64| Self {
+            time,
+            window: 1.0 / bin,
+            amplitude: power.sqrt(),
+            noise: noise.sqrt(),
+        };
+        // Between crowded partials lie their own skirts, and no noise to measure.
+        if room < 2.0 * BINS_APART * bin {
+            return point(narrow, 0.0);
+        }
+        let around = spectrum.between(hertz - 0.6 * room..hertz + 0.6 * room);
+        let floor = median(around.iter().copied()).unwrap_or(0.0);
+        let noise = |reach: f64| 1.5 * floor * floor * reach / bin;
+        let reach = (SPREAD * hertz).min(0.3 * room).max(2.2 * bin);
+        // Too much noise comes off the wide band, so that it wins only where the partial is spread.
+        let wide = spectrum.band(hertz, reach).powi(2) - 1.7 * noise(reach);
+        let under = noise(2.2 * bin);
+        point(wide.max(narrow - under).max(0.1 * under), under)
     }
-    let around = spectrum.between(hertz - 0.6 * room..hertz + 0.6 * room);
-    let floor = median(around.iter().copied()).unwrap_or(0.0);
-    let noise = |reach: f64| 1.5 * floor * floor * reach / spectrum.resolution;
-    let reach = (SPREAD * hertz)
-        .min(0.3 * room)
-        .max(2.2 * spectrum.resolution);
-    let wide = spectrum.band(hertz, reach).powi(2) - 1.7 * noise(reach);
-    let under = noise(2.2 * spectrum.resolution);
-    (
-        wide.max(narrow * narrow - under).max(0.1 * under).sqrt(),
-        under.sqrt(),
-    )
 }

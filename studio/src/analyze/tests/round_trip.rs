@@ -5,6 +5,23 @@ use icetone_host::patch::Partial;
 use super::*;
 
 #[test]
+fn a_low_bell_that_is_nearly_a_stiff_string_keeps_its_ratios() {
+    let ratios = [1.0, 2.01, 2.4, 3.02, 4.17, 5.43];
+    let text = format!(
+        "series = [{{ ratios = {ratios:?}, levels = [0, -2, -10, -15, -12, -8], damping = 1 }}]\nenvelope = {{ decay = [0, 4], sustain = 0 }}"
+    );
+    let played = play(&Patch::parse(&text, "bell").unwrap(), 43, 2.0);
+    let again = note_of(&patch_of(&[analysed(&played)]), 43).partials;
+    assert_eq!(again.len(), ratios.len());
+    for (partial, ratio) in again.iter().zip(ratios) {
+        assert!(
+            measure::cents(partial.ratio, ratio).abs() < 1.0,
+            "{again:?}"
+        );
+    }
+}
+
+#[test]
 fn a_rendered_patch_gives_back_its_partials_and_stiffness() {
     let string = |number: u32| {
         let (level, decay) = (
