@@ -15,7 +15,7 @@ use icetone_studio::pitch::{NoPitch, key_name};
 use icetone_studio::plot;
 use serde::Serialize;
 
-use crate::{recording, report};
+use crate::{paths, recording, report};
 
 /// A patch that is further than this from its recording gets a warning.
 const CLOSE_DB: f64 = 4.0;
@@ -88,7 +88,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         let message = "give --key once for each note, in the same order, or not at all\n";
         clap::Error::raw(ErrorKind::WrongNumberOfValues, message).exit();
     }
-    recording::check_outputs(&Vec::from_iter(notes), &[Some(output), plot.as_ref()])?;
+    paths::check_outputs(&Vec::from_iter(notes), &[Some(output), plot.as_ref()])?;
     let (recordings, analyses) = measure(&arguments)?;
     let stem = output.file_stem().unwrap_or_default().display().to_string();
     let name = arguments.name.as_ref().unwrap_or(&stem);
@@ -110,7 +110,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         report
             .notes
             .push(NoteReport::new(path, analysis, &comparison));
-        pictured.extend(plot.as_ref().map(|_| (recording::name(path), comparison)));
+        pictured.extend(plot.as_ref().map(|_| (paths::name(path), comparison)));
     }
     Replacement::save(output, text.as_bytes())?;
     if let Some(path) = plot {
@@ -138,7 +138,7 @@ fn measure(arguments: &Arguments) -> anyhow::Result<(Vec<Recording>, Vec<Analysi
             key: arguments.key.get(index).copied(),
             partials: arguments.partials.into(),
         };
-        let analysis = Analysis::of(&recording::name(path), &recording, options);
+        let analysis = Analysis::of(&paths::name(path), &recording, options);
         let analysis = analysis.map_err(|fault| match fault {
             NoPitch::Chord(_) => anyhow!(
                 "{}: {fault}, or give --key if it is a bell or an organ's mixture",

@@ -11,7 +11,7 @@ use icetone_studio::pitch::key_name;
 use icetone_studio::plot;
 use serde::Serialize;
 
-use crate::{recording, report};
+use crate::{paths, recording, report};
 
 /// Make a recorded note sustain for ever: write a WAV with a seamless loop
 #[derive(clap::Args)]
@@ -97,7 +97,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         ..
     } = &arguments;
     let original = recording::read(input)?;
-    recording::check_outputs(&[input], &[Some(output), preview.as_ref(), plot.as_ref()])?;
+    paths::check_outputs(&[input], &[Some(output), preview.as_ref(), plot.as_ref()])?;
     let looped = looping::make(&original, &arguments.options());
     let looped = looped.with_context(|| input.display().to_string())?;
     recording::warn(input, &looped.recording.warnings);
@@ -106,7 +106,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         looped.preview().write(path)?;
     }
     if let Some(path) = plot {
-        plot::looped(&recording::name(input), &original, &looped).save(path)?;
+        plot::looped(&paths::name(input), &original, &looped).save(path)?;
     }
     let report = Report::new(&arguments, &looped);
     report::result(arguments.json, &report, &report)

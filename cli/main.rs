@@ -8,6 +8,7 @@ mod engine;
 mod flash;
 mod looping;
 mod patches;
+mod paths;
 mod play;
 mod recording;
 mod render;

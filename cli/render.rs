@@ -13,7 +13,7 @@ use icetone_studio::plot::Timeline;
 use serde::Serialize;
 
 use crate::engine::{EngineArguments, Pace};
-use crate::recording::{check_outputs, name};
+use crate::paths::{check_outputs, name};
 use crate::report;
 use crate::sound::{SoundArguments, number_in};
 use crate::wav::WavFile;

@@ -10,7 +10,7 @@ use icetone_studio::plot;
 use icetone_studio::slice::{Options, Slicing, Syllable};
 use serde::Serialize;
 
-use crate::{recording, report};
+use crate::{paths, recording, report};
 
 /// Cut a recording into syllables, to be sung one to a key
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         ..
     } = &arguments;
     let recording = recording::read(input)?;
-    recording::check_outputs(&[input], &[Some(output), plot.as_ref()])?;
+    paths::check_outputs(&[input], &[Some(output), plot.as_ref()])?;
     let options = Options {
         count: arguments.count.map(usize::from),
         ignore_markers: arguments.ignore_markers,
@@ -81,7 +81,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     recording::warn(input, &slicing.warnings);
     Replacement::save(output, slicing.phrase_text(&sample).as_bytes())?;
     if let Some(path) = plot {
-        plot::slicing(&recording::name(input), &recording, &slicing).save(path)?;
+        plot::slicing(&paths::name(input), &recording, &slicing).save(path)?;
     }
     let report = Report {
         output: output.display().to_string(),

@@ -11,7 +11,7 @@ use icetone_spec::Capabilities;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::engine::{EngineArguments, Pace};
-use crate::recording::check_outputs;
+use crate::paths::check_outputs;
 use crate::report;
 use crate::wav::WavFile;
 

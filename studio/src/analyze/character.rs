@@ -40,7 +40,7 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
     !(dies || fall > 30.0 && decay(0.45..1.0) > SLOWEST_DECAY) || settles(frames)
 }
 
-/// A room can make a pipe's strongest partial sag for a second or two, but not most of the others with it.
+/// A room can make a pipe's strongest partial sag for seconds, but not most of the others with it.
 fn most_partials_last(frames: &Frames) -> bool {
     let lasts = |track: &&Track| {
         let after = track
@@ -62,7 +62,7 @@ fn clear_partials(frames: &Frames) -> impl Iterator<Item = &Track> + Clone {
     frames
         .tracks
         .iter()
-        .filter(|track| track.line.seen && track.line.is_among_lowest())
+        .filter(|track| track.line.is_seen() && track.line.is_among_lowest())
 }
 
 /// An electric piano's fundamental can swell for seconds, while most of its partials die.

@@ -18,7 +18,7 @@ const BEAT_COST: f64 = 1.05;
 const WIDEST: f64 = 0.012;
 /// The frames average away beats faster than this many hertz.
 const FASTEST: f64 = 7.0;
-/// A held note beats for as long as it is held, so it must be seen to repeat: one swell is the player's.
+/// A beat that goes on for ever must be seen to repeat: one swell is the player's.
 const LEAST_HELD_CYCLES: f64 = 1.8;
 /// The guesses at a further slot that are followed up, without and with a beat.
 const STILL_GUESSES: usize = 3;

@@ -17,13 +17,17 @@ pub(super) struct Line {
     pub harmonic: Option<u32>,
     /// From that place; 0 unless the measurement is sure of it.
     pub cents: f64,
-    /// Whether the spectrum has a peak there.
-    pub seen: bool,
+    /// The amplitude of the spectrum's peak there, relative to the strongest; 0 if it has none.
+    pub peak: f64,
     /// Hertz to the nearest line that could leak into it.
     pub room: f64,
 }
 
 impl Line {
+    pub fn is_seen(&self) -> bool {
+        self.peak > 0.0
+    }
+
     pub fn is_among_lowest(&self) -> bool {
         self.harmonic
             .is_some_and(|number| number as usize <= LOW_PARTIALS)
@@ -49,13 +53,15 @@ pub(super) fn find(tone: &Tone, rate: f64) -> Vec<Line> {
         // A peak too near an empty place in the series to be told from it takes that place.
         if let Some(empty) = lines
             .iter_mut()
-            .find(|line| !line.seen && is_too_close(line))
+            .find(|line| !line.is_seen() && is_too_close(line))
         {
             empty.cents = cents(peak.hertz / empty.hertz);
-            (empty.hertz, empty.seen) = (peak.hertz, true);
+            (empty.hertz, empty.peak) = (peak.hertz, peak.amplitude);
         }
         let is_clear_of = |line: &Line| {
-            let masks = tone.harmonic && line.seen && peak.doubt > 0.03 * resolution(tone);
+            let masks = tone.harmonic
+                && line.peak > 0.5 * peak.amplitude
+                && peak.doubt > 0.03 * resolution(tone);
             !(is_too_close(line) || masks && (line.hertz - peak.hertz).abs() <= 0.2 * fundamental)
         };
         let is_rumble = peak.hertz < 0.9 * fundamental && peak.amplitude < 0.1;
@@ -89,7 +95,7 @@ fn free(peak: &Peak, fundamental: f64) -> Line {
         hertz: peak.hertz,
         harmonic: (peak.hertz == fundamental).then_some(1),
         cents: 0.0,
-        seen: true,
+        peak: peak.amplitude,
         room: 0.0,
     }
 }
@@ -113,7 +119,7 @@ fn harmonics(tone: &Tone) -> Vec<Line> {
             hertz,
             harmonic: (number <= HIGHEST_HARMONIC).then_some(number),
             cents: if is_sure { off } else { 0.0 },
-            seen: peak.is_some(),
+            peak: peak.map_or(0.0, |peak| peak.amplitude),
             room: 0.0,
         }
     };

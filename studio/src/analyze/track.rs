@@ -123,7 +123,7 @@ impl Frames {
         };
         let top = highest(track.points.iter().map(|point| point.amplitude));
         let is_heard = track.line.is_among_lowest() || top > INAUDIBLE * loudest;
-        (track.line.seen && is_heard) || median(levels).is_some_and(|level| level > least)
+        (track.line.is_seen() && is_heard) || median(levels).is_some_and(|level| level > least)
     }
 
     /// The level of all the partials together, frame by frame.

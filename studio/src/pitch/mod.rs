@@ -85,9 +85,9 @@ impl Tone {
         let lead = best(&salient, |peak| peak.amplitude).map_or(0.0, |peak| peak.hertz);
         let pitch = found.map_or_else(|| strike_note(&salient, named), |series| series.fundamental);
         let is_treble = pitch > series::TREBLE && series::is_near(lead, pitch);
-        let found = is_treble
-            .then(|| Series::of_treble(lead, &peaks))
-            .flatten()
+        let string = is_treble.then(|| Series::of_treble(lead, &peaks)).flatten();
+        let found = string
+            .filter(|string| !string.misses_a_mode(&salient, 0.2))
             .or(found);
         let series = match found {
             Some(series) => series.refined(&peaks),

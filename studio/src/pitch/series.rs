@@ -149,15 +149,20 @@ impl Series {
         let plausible = filled || (named.is_some() && series.explains(salient) > 0.9);
         // A treble note can be little but its fundamental, among many faint knocks and hums.
         let power = |peak: &Peak| (series.closeness(peak), peak.amplitude.powi(2));
-        let is_mode = |peak: &Peak| {
-            peak.amplitude > 0.06
-                && peak.hertz > 1.2 * series.fundamental
-                && series.number(peak).is_none()
-        };
         let dominant = present & 0b10 != 0
-            && !salient.iter().any(is_mode)
+            && !series.misses_a_mode(salient, 0.06)
             && weighted_mean(salient.iter().map(power)) > 0.95;
         (dominant || (plausible && series.explains(salient) > LEAST_SHARE)).then_some(series)
+    }
+
+    /// Whether a peak of more than the `least` amplitude lies between its overtones, as a bar's do.
+    pub(super) fn misses_a_mode(self, peaks: &[Peak], least: f64) -> bool {
+        let is_overtone =
+            |peak: &&Peak| peak.amplitude > least && peak.hertz > 1.2 * self.fundamental;
+        peaks
+            .iter()
+            .filter(is_overtone)
+            .any(|peak| self.number(peak).is_none())
     }
 
     /// The series that faint overtones bear out, for a treble string at `hertz`. They lie too
@@ -169,15 +174,17 @@ impl Series {
                     |peak: &Peak| 1.0 - (cents(peak.hertz / series.partial(number)) / 18.0).powi(2);
                 let support = peaks
                     .iter()
-                    .map(|peak| closeness(peak) * peak.amplitude.powf(0.2));
+                    .map(|peak| closeness(peak) * peak.amplitude.powf(0.4));
                 Some(highest(support)).filter(|support| *support > 0.0)
             })
         };
-        let series = best(Self::through(hertz, 1), |series| overtones(*series).sum())?;
-        let audible = (2..=4)
-            .filter(|number| series.partial(*number) < 14e3)
-            .count();
-        (overtones(series).count() >= audible.max(2)).then_some(series)
+        let is_borne_out = |series: &Self| {
+            let audible = (2..=4).filter(|number| series.partial(*number) < 14e3);
+            overtones(*series).count() >= audible.count().max(2)
+        };
+        best(Self::through(hertz, 1).filter(is_borne_out), |series| {
+            overtones(*series).sum()
+        })
     }
 
     /// The strongest peak on each partial, in order.
