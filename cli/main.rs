@@ -87,3 +87,20 @@ fn main() -> ExitCode {
         }
     }
 }
+
+#[test]
+fn every_command_has_examples_that_its_parser_accepts() {
+    for command in Arguments::command().get_subcommands() {
+        let help = command.get_after_help().map(ToString::to_string);
+        let help = help.unwrap_or_default();
+        let parts = help.split(['\n', '|', '>', '&']).map(str::trim);
+        let examples: Vec<&str> = parts.filter(|part| part.starts_with("icetone ")).collect();
+        assert!(!examples.is_empty(), "{command} has no example");
+        for example in examples {
+            // Two spaces set off a remark.
+            let words = example.split("  ").next().unwrap().split(' ');
+            let fault = Arguments::try_parse_from(words).err();
+            assert!(fault.is_none(), "{example}: {fault:?}");
+        }
+    }
+}
