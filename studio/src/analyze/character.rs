@@ -43,16 +43,11 @@ pub(super) fn is_held(frames: &Frames, wavers: bool) -> bool {
 /// A room can make a pipe's strongest partial sag for seconds, but not most of the others with it.
 fn most_partials_last(frames: &Frames) -> bool {
     let lasts = |track: &&Track| {
-        let after = track
-            .points
-            .iter()
-            .filter(|point| point.time > 0.1 * frames.seconds);
-        let (_, slope) = line(
-            after
-                .clone()
-                .map(|point| (point.time, decibels(point.amplitude), 1.0)),
-        );
-        slope > -SLOWEST_DECAY && after.into_iter().all(|point| point.amplitude > point.noise)
+        let is_settled = |point: &&Point| point.time > 0.1 * frames.seconds;
+        let mut after = track.points.iter().filter(is_settled);
+        let level = |point: &Point| (point.time, decibels(point.amplitude), 1.0);
+        let (_, slope) = line(after.clone().map(level));
+        slope > -SLOWEST_DECAY && after.all(|point| point.amplitude > point.noise)
     };
     let lasting = clear_partials(frames).filter(lasts).count();
     frames.seconds > 1.0 && lasting >= 3 && 2 * lasting > clear_partials(frames).count()

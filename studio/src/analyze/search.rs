@@ -11,7 +11,7 @@ const KNOB_COST: f64 = 1.08;
 /// An error of this many decibels is as good as none.
 const NEGLIGIBLE: f64 = 0.02;
 /// The decibels of error that a whole turn costs, so that a knob with no effect stays put.
-const STIFFNESS: f64 = 0.002;
+const TURN_COST: f64 = 0.002;
 
 /// Shapes for one partial, one for each slot.
 #[derive(Clone)]
@@ -32,7 +32,6 @@ struct Search<'a> {
     shapes: Vec<Shape>,
     glimpses: Vec<Vec<Glimpse>>,
     config: MPConfig,
-
     knobs: Vec<MPPar>,
 }
 
@@ -46,7 +45,6 @@ pub(super) fn improve(target: &Target, starts: &[Start]) -> Attempt {
     let mut search = Search {
         target,
         starts,
-
         glimpses: shapes.iter().map(|shape| target.glimpses(shape)).collect(),
         shapes,
         config: MPConfig {
@@ -103,7 +101,7 @@ impl MPFitter for Search<'_> {
     fn eval(&mut self, turns: &[f64], deviates: &mut [f64]) -> MPResult<()> {
         self.turn(turns);
         let misses = self.target.misses(&self.shapes, &self.glimpses);
-        let strains = turns.iter().map(|turn| STIFFNESS * turn);
+        let strains = turns.iter().map(|turn| TURN_COST * turn);
         for (deviate, value) in deviates.iter_mut().zip(misses.chain(strains)) {
             *deviate = value;
         }

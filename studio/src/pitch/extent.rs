@@ -100,14 +100,13 @@ fn release(levels: &[f64], top: f64) -> Option<(usize, f64)> {
     let falls = body.windows(SPAN + 1);
     let usual = median(falls.map(|span| (span[0] - span[SPAN]) / SPAN as f64))?;
     let is_level = median(body.iter().copied())? > top - 10.0;
+    let least = if is_level {
+        SLOWEST_RELEASE
+    } else {
+        FASTEST_DIP
+    };
     // Tilted by more than the note's own decay, the curve is highest at the knee.
-    let tilt = (2.5 * usual).max(
-        STEP * if is_level {
-            SLOWEST_RELEASE
-        } else {
-            FASTEST_DIP
-        },
-    );
+    let tilt = (2.5 * usual).max(least * STEP);
     let audible = levels.iter().rposition(|level| *level > top - 60.0)?;
     let knee = best(0..=audible, |n| levels[*n] + tilt * *n as f64)?;
     let tail = &levels[knee..];
