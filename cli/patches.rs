@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use icetone_host::factory;
 use icetone_host::files::{has_extension, printable};
-use icetone_host::patch::{Controllers, Patch, Strike, key_named};
+use icetone_host::patch::{Controllers, Patch, Strike};
 use icetone_studio::pitch::key_name;
 use icetone_studio::plot;
 use serde::Serialize;
 
-use crate::report;
+use crate::{recording, report};
 
 /// List the factory patches, or print one as TOML to start from
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, value_name = "OUT.png", requires = "name")]
     plot: Option<PathBuf>,
     /// The key to draw, by number or name
-    #[arg(long, default_value = "C4", requires = "plot", value_parser = |name: &str| key_named(name).ok_or("give 0 to 127, or a name like F#3"))]
+    #[arg(long, default_value = "C4", requires = "plot", value_parser = recording::key)]
     key: u8,
     /// The velocity to draw
     #[arg(long, default_value_t = 100, requires = "plot", value_parser = clap::value_parser!(u8).range(1..=127))]

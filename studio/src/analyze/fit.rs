@@ -48,9 +48,12 @@ impl<'a> Fitter<'a> {
 
     /// The best with one slot.
     pub fn fit(&self, track: &Track) -> Attempt {
-        let target = self.target(track);
+        self.with_one(track, &self.target(track))
+    }
+
+    fn with_one(&self, track: &Track, target: &Target) -> Attempt {
         let guesses = guess::one(&target.points(), self.attack, self.held);
-        let attempt = |shape| improve(&target, &self.loose(&target, &[shape]));
+        let attempt = |shape| improve(target, &self.loose(target, &[shape]));
         // An attack that is over within the first window looks the same as a louder, sooner one.
         let is_seen = |attempt: &Attempt| {
             let attack = attempt.shapes[0].attack;
@@ -67,7 +70,7 @@ impl<'a> Fitter<'a> {
         let life = target.points().last().map_or(0.0, |point| point.time);
         let most = most.min(1 + (life / LIFE_FOR_A_SLOT) as usize);
         let mut ladder = Vec::new();
-        let mut next = Some(self.fit(track));
+        let mut next = Some(self.with_one(track, &target));
         while let Some(last) = next {
             let has_room = last.shapes.len() < most && last.error > CLOSE;
             let another = has_room.then(|| self.with_another(&target, &last.shapes, pitch));

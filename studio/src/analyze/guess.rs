@@ -1,6 +1,6 @@
 //! First guesses at a track's envelope, one for each kind of shape that a search should try.
 
-use super::shape::Shape;
+use super::shape::{LONGEST, Shape};
 use super::track::Point;
 use crate::envelope::PHASE_OCTAVES;
 use crate::signal::{highest, line, mean};
@@ -94,7 +94,7 @@ pub(super) fn one(points: &[Point], attack: f64, held: bool) -> Vec<Shape> {
 /// Envelopes that a further slot might have: those of the `shapes` so far, and plain ones.
 pub(super) fn kinds(points: &[Point], shapes: &[Shape], attack: f64, held: bool) -> Vec<Shape> {
     let dying = |share: f64| Shape {
-        decay: (share * end(points)).min(36.0),
+        decay: (share * end(points)).min(LONGEST),
         ..falling(points, attack)
     };
     let steady = |attack: f64| Shape {

@@ -1,12 +1,13 @@
 //! The frequencies at which a note has partials.
 
+use icetone_spec::pitch::HARMONICS;
+
 use super::LOW_PARTIALS;
 use crate::pitch::{Peak, Tone};
 use crate::signal::{cents, lowest};
 
 /// The ratios that a patch can hold.
 const RATIOS: std::ops::Range<f64> = 0.17..254.0;
-const HIGHEST_HARMONIC: u32 = 64;
 /// Lines closer than this many hertz would take too long a window to tell apart.
 const CLOSEST: f64 = 15.0;
 
@@ -117,7 +118,7 @@ fn harmonics(tone: &Tone) -> Vec<Line> {
         let is_sure = number > 1 && off.abs() > least_cents + doubt;
         Line {
             hertz,
-            harmonic: (number <= HIGHEST_HARMONIC).then_some(number),
+            harmonic: (number as usize <= HARMONICS).then_some(number),
             cents: if is_sure { off } else { 0.0 },
             peak: peak.map_or(0.0, |peak| peak.amplitude),
             room: 0.0,

@@ -149,7 +149,7 @@ impl Analysis {
     /// The level of one sine as strong as the whole note at its loudest.
     fn loudest(&self) -> f64 {
         let power = |time: f64| -> f64 {
-            let own = |partial: &Partial| shape::power(&partial.shapes, time);
+            let own = |partial: &Partial| shape::sum(&partial.shapes, time).norm_sqr();
             self.partials.iter().map(own).sum()
         };
         let times = (1..=100).map(|n| self.seconds * (f64::from(n) / 100.0).powi(2));

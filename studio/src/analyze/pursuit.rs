@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use realfft::num_complex::Complex;
 
 use super::beat::Beat;
-use super::shape::Shape;
+use super::shape::{self, Shape};
 use super::target::{Mark, POWER_DECIBELS, Target, softened};
 use crate::signal::near;
 
@@ -40,7 +40,7 @@ pub(super) fn further(
 ) -> Vec<(Shape, f64)> {
     let term = |mark: &Mark| {
         let time = mark.point.time;
-        let sum: Complex<f64> = shapes.iter().map(|shape| shape.at(time)).sum();
+        let sum = shape::sum(shapes, time);
         let scale = (sum.norm_sqr() + mark.power()) / 2.0 + mark.floor;
         Term {
             time,

@@ -12,7 +12,7 @@ use crate::signal::{amplitude, decibels};
 
 /// The engine's shortest and longest phase, in seconds.
 const SHORTEST: f64 = 0.001;
-const LONGEST: f64 = 36.0;
+pub(super) const LONGEST: f64 = 36.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Shape {
@@ -114,10 +114,9 @@ impl Shape {
     }
 }
 
-/// The power of a partial's slots together at a time while the key is held.
-pub(super) fn power(shapes: &[Shape], time: f64) -> f64 {
-    let sum: Complex<f64> = shapes.iter().map(|shape| shape.at(time)).sum();
-    sum.norm_sqr()
+/// A partial's slots together at a time while the key is held.
+pub(super) fn sum(shapes: &[Shape], time: f64) -> Complex<f64> {
+    shapes.iter().map(|shape| shape.at(time)).sum()
 }
 
 /// The power that they keep for ever, on average over their beats.

@@ -68,7 +68,7 @@ impl Mark {
 impl Target {
     /// The points of a track at these `times`.
     pub fn new(frames: &Frames, track: &Track, held: bool, times: Range<f64>) -> Self {
-        let loudest = highest(frames.strongest.iter().copied());
+        let loudest = frames.loudest();
         let mut has_risen = false;
         let mark = |(&point, &strongest): (&Point, &f64)| {
             has_risen |= strongest > 0.25 * loudest || point.time > UNSURE_START;
@@ -102,7 +102,6 @@ impl Target {
         let lasting = weighted_mean(late.map(|mark| (mark.power(), mark.weight)));
         Self {
             top: highest(marks.iter().map(|mark| mark.point.amplitude)),
-
             faintest: INAUDIBLE * loudest,
             lasting: held.then_some(lasting),
             marks,

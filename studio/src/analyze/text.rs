@@ -4,7 +4,7 @@ use icetone_host::files::printable;
 
 use super::lines::Line;
 use super::partial::Partial;
-use super::shape::Shape;
+use super::shape::{LONGEST, Shape};
 use super::{Analysis, beat, retuning};
 use crate::envelope::PHASE_OCTAVES;
 use crate::pitch::key_name;
@@ -98,7 +98,7 @@ impl Analysis {
         };
         let phase_decibels = decibels(PHASE_OCTAVES.exp2());
         let measured = self.tone.extent.release.map(|slope| phase_decibels / slope);
-        let release = measured.unwrap_or(USUAL_RELEASE).clamp(0.02, 36.0);
+        let release = measured.unwrap_or(USUAL_RELEASE).clamp(0.02, LONGEST);
         let release = format!("release = [0, {}]", rounded(release, 2));
         [commonest("attack"), commonest("sustain"), Some(release)]
             .into_iter()

@@ -90,7 +90,7 @@ impl Frames {
         let mut chief: Vec<&Track> = self.tracks.iter().collect();
         chief.sort_by(|a, b| b.importance().total_cmp(&a.importance()));
         chief.truncate(5);
-        let faintest = FAINTEST * highest(self.strongest.iter().copied());
+        let faintest = FAINTEST * self.loudest();
         let is_clear = |point: Point| point.amplitude > faintest.max(4.0 * point.noise);
         let sounds = |n: &usize| chief.iter().any(|track| is_clear(track.points[*n]));
         let count = (0..self.times.len())
@@ -112,7 +112,7 @@ impl Frames {
     /// most of the note's loud part.
     pub fn is_audible(&self, track: &Track) -> bool {
         let points = track.points.iter().zip(&self.strongest);
-        let loudest = highest(self.strongest.iter().copied());
+        let loudest = self.loudest();
         let whole =
             points.filter(|(point, top)| point.time > 0.6 * point.window && **top > 0.1 * loudest);
         let levels = whole.map(|(point, top)| decibels(point.amplitude / top));
@@ -124,6 +124,11 @@ impl Frames {
         let top = highest(track.points.iter().map(|point| point.amplitude));
         let is_heard = track.line.is_among_lowest() || top > INAUDIBLE * loudest;
         (track.line.is_seen() && is_heard) || median(levels).is_some_and(|level| level > least)
+    }
+
+    /// The highest amplitude of any partial at any time.
+    pub fn loudest(&self) -> f64 {
+        highest(self.strongest.iter().copied())
     }
 
     /// The level of all the partials together, frame by frame.

@@ -20,7 +20,7 @@ use crate::sfz::find_file;
 use written::{Mode, Times};
 
 const MOST_BYTES: u64 = 1 << 20;
-const MOST_SYLLABLES: usize = 1000;
+pub(crate) const MOST_SYLLABLES: usize = 1000;
 const MOST_LOOPS: usize = 64;
 /// The lengths of fades and of an envelope's phases, in seconds.
 const TIMES: RangeInclusive<f64> = 0.0..=60.0;

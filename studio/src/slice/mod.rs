@@ -11,14 +11,13 @@ use std::ops::Range;
 use icetone_host::files::printable;
 
 use crate::audio::Recording;
+use crate::phrase::MOST_SYLLABLES;
 use crate::pitch::{NoPitch, SILENT_DB, key_name};
 use crate::signal::Wave;
 use features::Features;
 
 /// The longest recording, in seconds: far more than a bank holds.
 const LONGEST: f64 = 600.0;
-/// As many as a phrase file may have.
-const MOST_SYLLABLES: usize = 1000;
 /// Seconds that a syllable takes to fade when it is cut short.
 const STOP: f64 = 0.01;
 
