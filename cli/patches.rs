@@ -10,7 +10,7 @@ use icetone_studio::pitch::key_name;
 use icetone_studio::plot;
 use serde::Serialize;
 
-use crate::{recording, report};
+use crate::{paths, recording, report};
 
 /// List the factory patches, or print one as TOML to start from
 #[derive(clap::Args)]
@@ -67,6 +67,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let Some(path) = &arguments.name else {
         return list(arguments.json);
     };
+    let file = has_extension(path, "toml").then_some(path);
+    paths::check_outputs(&Vec::from_iter(file), &[arguments.plot.as_ref()])?;
     let name = path.to_string_lossy();
     let patch = load(path)?;
     let entry = Entry {

@@ -14,7 +14,7 @@ use icetone_spec::SlotCount;
 use icetone_spec::stream::BANK_OFFSET;
 use serde::Serialize;
 
-use crate::{build, report};
+use crate::{build, paths, report};
 use loader::Transfer;
 
 const GATEWARE: Transfer = Transfer {
@@ -77,6 +77,8 @@ enum Gateware {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let inputs: Vec<_> = arguments.bitstream.iter().chain(&arguments.bank).collect();
+    paths::check_outputs(&inputs, &[arguments.image.as_ref()])?;
     let bank = arguments
         .bank
         .as_ref()

@@ -175,6 +175,17 @@ fn the_constraint_files_equal_the_pin_lists_and_place_every_port() {
 }
 
 #[test]
+fn an_image_will_not_replace_what_it_is_made_from() {
+    let folder = Folder::new();
+    for output in ["top.bin", "mine.bank"] {
+        folder.write(output, "mine");
+        let call = format!("flash --bitstream top.bin --bank mine.bank --image {output}");
+        let refusal = folder.refusal(&Vec::from_iter(call.split(' ')));
+        assert!(refusal.contains("named twice"), "{refusal}");
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_virtual_board_will_not_record_over_its_own_bank() {
     let folder = Folder::new();

@@ -98,6 +98,18 @@ fn songs_and_patches_are_drawn() {
 }
 
 #[test]
+fn a_picture_will_not_replace_the_patch_that_it_shows() {
+    let (folder, text) = (Folder::new(), "partial = [{ harmonic = 1 }]");
+    folder.write("mine.toml", text);
+    let refusal = folder.refusal(&["patches", "mine.toml", "--plot", "mine.toml"]);
+    assert!(refusal.contains("named twice"), "{refusal}");
+    assert_eq!(
+        std::fs::read(folder.path("mine.toml")).unwrap(),
+        text.as_bytes()
+    );
+}
+
+#[test]
 fn a_refusal_names_the_file_and_loses_nothing() {
     let folder = with_note();
     let note = std::fs::read(folder.path("note.wav")).unwrap();
