@@ -42,6 +42,18 @@ impl Claims {
         self.counts[voice] > 0
     }
 
+    /// The voices that a new claim from `slot` may take the last claim from, or give the first.
+    pub fn whose_naming_changes(
+        &self,
+        slot: usize,
+        voice: usize,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let loser = self.groups[slot / GROUP_SLOTS].voice;
+        let last = (self.counts[loser] == 1).then_some(loser);
+        last.into_iter()
+            .chain((!self.names(voice)).then_some(voice))
+    }
+
     /// The slots that a new claim from `slot` can move, those of its group and the next, and the
     /// one before them, whose voice may gain some.
     pub fn reach(&self, slot: usize) -> Range<usize> {

@@ -95,6 +95,7 @@ impl Envelope {
     }
 
     /// Moves on by up to `most` passes from `pass`, and says what the amplitude did in them.
+    #[inline]
     pub fn advance(&mut self, pass: u64, most: usize, skew: AttackSkew) -> Stretch {
         let (from, to, rates) = match self.stage {
             Stage::Fall => (self.anchor, self.target.linear() as i32, self.rates),
@@ -131,7 +132,8 @@ impl Envelope {
         } else {
             most.min(limit.saturating_sub(progress).div_ceil(increment).max(1) as usize)
         };
-        self.amplitude = contour.amplitude(passes - 1);
+        let (contour, last_amplitude) = contour.within(passes);
+        self.amplitude = last_amplitude;
         self.sounded_until = pass + passes as u64;
 
         if attack_ends {

@@ -1,16 +1,16 @@
 //! The icetone engine in integer Rust, bit-exact with the gateware.
 //!
 //! It shares tables and formats with the gateware, but no logic. The gateware visits every slot
-//! once a sample; the model renders each voice for as long as no command touches it.
+//! once a sample; the model renders each slot for as long as no command touches it.
 
 mod accumulator;
 mod claims;
 mod envelope;
 mod interpolator;
-mod lane;
 mod limiter;
 mod link;
 mod meters;
+mod mixer;
 mod oscillator;
 mod pitch_converter;
 mod renderer;
@@ -18,6 +18,7 @@ mod replay;
 mod sender;
 mod slot;
 mod streamer;
+mod voice;
 mod voice_gains;
 mod voice_pitch;
 mod wander;
@@ -33,7 +34,7 @@ use oscillator::Vectors;
 use renderer::Renderer;
 pub use replay::replay;
 
-/// Passes that an offline model gathers, so that starting a thread costs little beside them.
+/// Passes that an offline model gathers, so that each slot is visited seldom.
 const OFFLINE_BATCH: u64 = 1 << 14;
 
 /// An engine just out of reset.
@@ -46,13 +47,12 @@ pub struct Model {
 impl Model {
     /// A model that hands over each sample at once. `bank` is what its flash holds.
     pub fn new(slots: SlotCount, bank: Arc<[u8]>) -> Self {
-        Self::with(slots, bank, 1, 1, Vectors::best())
+        Self::with(slots, bank, 1, Vectors::best())
     }
 
-    /// A faster model that works in batches, on two cores. The meters in its statuses lag.
+    /// A faster model that works in batches. The meters in its statuses lag.
     pub fn offline(slots: SlotCount, bank: Arc<[u8]>) -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self::with(slots, bank, OFFLINE_BATCH, cores.min(2), Vectors::best())
+        Self::with(slots, bank, OFFLINE_BATCH, Vectors::best())
     }
 
     /// The same with another watchdog, to match gateware that was built so for a test.
@@ -67,10 +67,10 @@ impl Model {
         self
     }
 
-    fn with(slots: SlotCount, bank: Arc<[u8]>, batch: u64, lanes: usize, vectors: Vectors) -> Self {
+    fn with(slots: SlotCount, bank: Arc<[u8]>, batch: u64, vectors: Vectors) -> Self {
         Self {
             link: Link::new(slots, &bank, WATCHDOG_PASSES),
-            renderer: Renderer::new(slots, &bank, 0, lanes, vectors),
+            renderer: Renderer::new(slots, &bank, 0, vectors),
             batch,
         }
     }
@@ -82,8 +82,12 @@ impl Engine for Model {
     }
 
     fn advance(&mut self, passes: usize, output: &mut Output) -> Result<(), EngineError> {
-        for _ in 0..passes {
-            if let Some(command) = self.link.run_pass(&mut self.renderer.meters) {
+        let end = self.link.pass() + passes as u64;
+        while self.link.pass() < end {
+            let most = end.min(self.renderer.pass() + OFFLINE_BATCH) - self.link.pass();
+            if self.link.skip_quiet_passes(most) == 0
+                && let Some(command) = self.link.run_pass(&mut self.renderer.meters)
+            {
                 self.renderer.schedule(self.link.pass(), command);
             }
             if self.link.pass() - self.renderer.pass() >= OFFLINE_BATCH {
@@ -107,20 +111,18 @@ impl Engine for Model {
 }
 
 #[test]
-fn every_vector_width_batch_size_and_thread_count_gives_the_same_samples() {
+fn every_vector_width_and_batch_size_gives_the_same_samples() {
     let slots = SlotCount::CLASSIC;
     let traffic = icetone_measure::Traffic::random(7, slots, 40_000);
-    let play = |batch, lanes, vectors| {
-        let model = &mut Model::with(slots, traffic.bank.clone(), batch, lanes, vectors);
+    let play = |batch, vectors| {
+        let model = &mut Model::with(slots, traffic.bank.clone(), batch, vectors);
         traffic.play(model).samples
     };
-    let plain = play(1, 1, Vectors::Plain);
+    let plain = play(1, Vectors::Plain);
     assert!(plain.iter().filter(|sample| sample[0] != 0).count() > 30_000);
     for vectors in Vectors::available() {
-        assert!(play(1, 1, vectors) == plain, "{vectors:?}");
-        assert!(
-            play(OFFLINE_BATCH, 2, vectors) == plain,
-            "{vectors:?} on two lanes"
-        );
+        for batch in [1, OFFLINE_BATCH] {
+            assert!(play(batch, vectors) == plain, "{vectors:?}, {batch}");
+        }
     }
 }

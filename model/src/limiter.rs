@@ -33,6 +33,7 @@ impl Limiter {
         (self.master, self.gain) = (master.0, master.0);
     }
 
+    #[inline]
     pub fn limit(&mut self, mix: [i32; 2], meters: &mut Meters) -> Stereo {
         match self.hold {
             0 => {

@@ -61,10 +61,28 @@ impl Link {
         self.wire.extend(bytes);
     }
 
+    /// Lets up to `most` passes go by in which nothing would happen, and returns how many.
+    pub fn skip_quiet_passes(&mut self, most: u64) -> u64 {
+        if !self.wire.is_empty() || !self.commands.is_empty() || self.extension.is_some() {
+            return 0;
+        }
+        let before_watchdog = self
+            .watchdog_passes
+            .wrapping_sub(self.idle_passes)
+            .wrapping_sub(1);
+        let passes = most
+            .min(before_watchdog.into())
+            .min(self.sender.quiet_passes(self.pass));
+        self.pass += passes;
+        self.idle_passes = self.idle_passes.saturating_add(passes as u32);
+        self.sender.fetched = self.sender.fetched.unbounded_shr(passes as u32);
+        passes
+    }
+
     /// Runs one pass, and returns the command for the next.
     pub fn run_pass(&mut self, meters: &mut Meters) -> Option<Packed> {
         let (start, baud) = (self.pass * PASS_CLOCKS, self.sender.baud);
-        if self.sender.acts_in(self.pass) {
+        if self.sender.quiet_passes(self.pass) == 0 {
             for byte in 0..baud.reply_bytes() {
                 self.receive_until(start + byte as u64 * baud.reply_spacing());
                 self.sender

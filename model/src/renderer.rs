@@ -1,15 +1,17 @@
-//! Turns timed commands into samples: the lanes, side by side, then the limiter.
+//! Turns timed commands into samples: the mixer, then the limiter.
 
 use std::sync::Arc;
 
 use icetone_spec::clock::OUTPUT_DELAY;
 use icetone_spec::command::{Command, Packed};
+use icetone_spec::gain::MasterGain;
 use icetone_spec::{SlotCount, Stereo};
 
-use crate::lane::{Lane, Share};
 use crate::limiter::Limiter;
 use crate::meters::Meters;
+use crate::mixer::{Mix, Mixer};
 use crate::oscillator::Vectors;
+use crate::voice::BLOCK;
 
 /// Bits of the exact sum that the mixer drops.
 const MIX_SHIFT: u32 = 11;
@@ -19,7 +21,7 @@ pub(crate) struct Renderer {
     pass: u64,
     /// Each with the pass in which it takes effect.
     commands: Vec<(u64, Packed)>,
-    lanes: Vec<Lane>,
+    mixer: Mixer,
     limiter: Limiter,
     /// The mix waits a pass for the limiter, whose result waits a pass for the I2S frame.
     mixed: [i32; 2],
@@ -30,20 +32,12 @@ const _: () = assert!(OUTPUT_DELAY == 2);
 
 impl Renderer {
     /// `pass`, the first to render, is a multiple of 64.
-    pub fn new(
-        slots: SlotCount,
-        bank: &Arc<[u8]>,
-        pass: u64,
-        lanes: usize,
-        vectors: Vectors,
-    ) -> Self {
-        let lane =
-            |lane: usize| Lane::new(slots, bank.clone(), pass, Share { lane, lanes }, vectors);
+    pub fn new(slots: SlotCount, bank: &Arc<[u8]>, pass: u64, vectors: Vectors) -> Self {
         Self {
             meters: Meters::default(),
             pass,
             commands: Vec::new(),
-            lanes: (0..lanes).map(lane).collect(),
+            mixer: Mixer::new(slots, bank, pass, vectors),
             limiter: Limiter::default(),
             mixed: [0; 2],
             limited: [0; 2],
@@ -60,32 +54,36 @@ impl Renderer {
 
     /// Appends the samples of every pass before `end`.
     pub fn render(&mut self, end: u64, samples: &mut Vec<Stereo>) {
-        let passes = self.pass..end;
-        let due = self.commands.partition_point(|(pass, _)| *pass < end);
-        let commands = &self.commands[..due];
-        let (first, others) = self.lanes.split_first_mut().expect("at least one lane");
-        std::thread::scope(|scope| {
-            for lane in others.iter_mut() {
-                scope.spawn(|| lane.render(passes.clone(), commands));
-            }
-            first.render(passes.clone(), commands);
-        });
-        for lane in others {
-            first.mix.absorb(&lane.mix);
-        }
+        let mut done = 0;
+        while self.pass < end {
+            let passes = self.pass..end.min(self.pass + BLOCK as u64);
+            let commands = &self.commands[done..];
+            let commands = &commands[..commands.partition_point(|(pass, _)| *pass < passes.end)];
+            (self.pass, done) = (passes.end, done + commands.len());
+            let Mix {
+                sides: [left, right],
+                late,
+                ..
+            } = self.mixer.render(passes.clone(), commands);
+            self.meters.late += late.iter().filter(|late| **late).count() as u64;
 
-        let mut commands = commands.iter().peekable();
-        for (index, pass) in passes.enumerate() {
-            let command = commands.next_if(|(due, _)| *due == pass);
-            if let Some(Command::Master(gain)) = command.map(|(_, packed)| packed.command()) {
-                self.limiter.set_master(gain);
+            let mut masters = commands.iter().filter_map(master_gain).peekable();
+            for ((pass, left), right) in passes.zip(left).zip(right) {
+                if let Some((_, gain)) = masters.next_if(|(due, _)| *due == pass) {
+                    self.limiter.set_master(gain);
+                }
+                samples.push(self.limited);
+                self.limited = self.limiter.limit(self.mixed, &mut self.meters);
+                self.mixed = [left, right].map(|side| (side >> MIX_SHIFT) as i32);
             }
-            samples.push(self.limited);
-            self.limited = self.limiter.limit(self.mixed, &mut self.meters);
-            self.mixed = [0, 1].map(|side| (first.mix.sides[side][index] >> MIX_SHIFT) as i32);
-            self.meters.late += u64::from(first.mix.late[index]);
         }
-        self.commands.drain(..due);
-        self.pass = end;
+        self.commands.drain(..done);
+    }
+}
+
+fn master_gain(&(pass, packed): &(u64, Packed)) -> Option<(u64, MasterGain)> {
+    match packed.command() {
+        Command::Master(gain) => Some((pass, gain)),
+        _ => None,
     }
 }

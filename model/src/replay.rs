@@ -22,7 +22,7 @@ pub fn replay(
 ) -> Vec<Stereo> {
     // Every voice's tick and every channel's turn are as at reset on such a pass.
     let start = first - first % STATUS_PASSES;
-    let mut renderer = Renderer::new(slots, &bank, start, 1, Vectors::best());
+    let mut renderer = Renderer::new(slots, &bank, start, Vectors::best());
     let mut earliest = first;
     for &(pass, command) in commands {
         let pass = pass.max(earliest);

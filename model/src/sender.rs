@@ -23,6 +23,8 @@ pub(crate) struct Sender {
     in_blocks: bool,
     /// What has gone into the status or the block that is being sent.
     status: Status,
+    /// The status that was last turned into bytes, which is slow beside a pass.
+    encoded: (Status, [u8; status::BYTES]),
     commands: u16,
     sent: Vec<Sent>,
     /// The latest samples, which end before pass `heard_until`.
@@ -39,6 +41,7 @@ impl Sender {
             fetched: 0,
             in_blocks: false,
             status,
+            encoded: (status, status.to_bytes()),
             commands: 0,
             sent: Vec::new(),
             heard: Vec::new(),
@@ -46,11 +49,13 @@ impl Sender {
         }
     }
 
-    /// Whether anything is sent or decided in a pass.
-    pub fn acts_in(&self, pass: u64) -> bool {
-        self.in_blocks
-            || pass % STATUS_PASSES == SWITCH_PASS
-            || self.status_place(pass, 0).is_some()
+    /// The passes from this one on in which nothing is sent or decided.
+    pub fn quiet_passes(&self, pass: u64) -> u64 {
+        let until = |place: u64| place.wrapping_sub(pass) % STATUS_PASSES;
+        match self.in_blocks || self.status_place(pass, 0).is_some() {
+            true => 0,
+            false => until(SWITCH_PASS).min(until(0)),
+        }
     }
 
     /// Begins one of a pass's bytes. `truth` is the link's state at that clock.
@@ -59,8 +64,10 @@ impl Sender {
             if let Some(place) = self.status_place(pass, byte) {
                 self.sample(place, truth, meters);
                 // Only the CRC's bytes depend on the others, and they come last.
-                let sent = Sent::StatusByte(self.status.to_bytes()[place]);
-                self.sent.push(sent);
+                if self.encoded.0 != self.status {
+                    self.encoded = (self.status, self.status.to_bytes());
+                }
+                self.sent.push(Sent::StatusByte(self.encoded.1[place]));
             }
         } else if let Some(place) = self.side_place(pass, byte) {
             self.sample(place, truth, meters);

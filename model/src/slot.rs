@@ -2,15 +2,15 @@
 
 use icetone_spec::command::Partial;
 use icetone_spec::envelope::AttackSkew;
-use icetone_spec::pitch::{self, CentAddress};
-use icetone_spec::stream;
 use icetone_spec::wander::{Wander, WanderMode};
+use icetone_spec::{pitch, stream};
 
 use crate::accumulator::{FRACTION_BITS, with_fraction};
 use crate::envelope::Envelope;
 use crate::oscillator::{Run, Vectors, amplify};
 use crate::pitch_converter::{jump, steps};
 use crate::streamer::Stream;
+use crate::voice_pitch::Pitches;
 use crate::wander::Draws;
 
 #[derive(Clone, Copy, Default)]
@@ -18,16 +18,19 @@ pub(crate) struct Slot {
     /// In 2^-32 turns.
     pub phase: u32,
     pub envelope: Envelope,
+    /// Every pass before this one is in its voice's sum, unless it rests.
+    pub rendered: u64,
     interval: i32,
     draws: Option<Draws>,
 }
 
 impl Slot {
-    pub fn armed(partial: &Partial, mode: WanderMode) -> Self {
+    pub fn armed(partial: &Partial, mode: WanderMode, pass: u64) -> Self {
         let interval = steps(partial.interval);
         Self {
             phase: u32::from(partial.phase) << 26,
             envelope: Envelope::armed(partial),
+            rendered: pass,
             interval,
             draws: Wander::of_slot(mode, interval).map(|wander| Draws::new(wander, partial.slot)),
         }
@@ -45,9 +48,9 @@ impl Slot {
 
     /// Moves the phase on from `pass` at one pitch, for up to `most` passes.
     #[inline(always)]
-    fn run(&mut self, pass: u64, most: usize, pitch: CentAddress) -> Run {
-        let (interval, passes) = self.interval_at(pass);
-        let passes = passes.min(most);
+    fn run(&mut self, pass: u64, most: usize, pitches: &mut Pitches) -> Run {
+        let ((interval, held), (pitch, steady)) = (self.interval_at(pass), pitches.at(pass));
+        let passes = most.min(held).min(steady);
         let sine = jump(pitch, interval, pitch::SILENT_OCTAVE).map(|jump| {
             let phase = with_fraction(self.phase, pass, jump);
             self.phase = phase.wrapping_add(jump.wrapping_mul(passes as u32));
@@ -60,7 +63,7 @@ impl Slot {
     pub fn add_sine(
         &mut self,
         start: u64,
-        pitch: CentAddress,
+        mut pitches: Pitches,
         skew: AttackSkew,
         vectors: Vectors,
         sum: &mut [i32],
@@ -71,7 +74,7 @@ impl Slot {
             let stretch = self.envelope.advance(pass, sum.len() - done, skew);
             vectors.add_sine(
                 #[inline(always)]
-                |after: usize| self.run(pass + after as u64, stretch.passes - after, pitch),
+                |after: usize| self.run(pass + after as u64, stretch.passes - after, &mut pitches),
                 stretch.contour,
                 &mut sum[done..][..stretch.passes],
             );
@@ -83,7 +86,7 @@ impl Slot {
     pub fn add_wave(
         &mut self,
         start: u64,
-        pitch: CentAddress,
+        mut pitches: Pitches,
         skew: AttackSkew,
         stream: &mut Stream,
         sum: &mut [i32],
@@ -97,6 +100,7 @@ impl Slot {
                 .advance(start + done as u64, sum.len() - done, skew);
             for (step, index) in (done..done + stretch.passes).enumerate() {
                 let (interval, _) = self.interval_at(start + index as u64);
+                let (pitch, _) = pitches.at(start + index as u64);
                 let jump = jump(pitch, interval, stream::SILENT_OCTAVE);
                 match (stream.begin_pass(), jump) {
                     (None, _) => late[index] |= self.phase >> FRACTION_BITS != 0,

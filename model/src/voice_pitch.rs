@@ -5,8 +5,29 @@ use icetone_spec::command::{Modulate, Voice};
 use icetone_spec::pitch::CentAddress;
 use icetone_spec::tables::VIBRATO;
 
+/// Ticks in which the rounding of the vibrato's rate evens out.
+const RATE_TICKS: u64 = 4;
+
+/// Pitches in order, each with the pass before which it holds.
+pub(crate) struct Pitches<'a>(&'a [(CentAddress, u64)]);
+
+impl Pitches<'_> {
+    /// The pitch in a pass no earlier than the last asked for, and the passes for which it holds.
+    #[inline(always)]
+    pub fn at(&mut self, pass: u64) -> (CentAddress, usize) {
+        while self.0[0].1 <= pass {
+            self.0 = &self.0[1..];
+        }
+        (self.0[0].0, (self.0[0].1 - pass) as usize)
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct VoicePitch {
+    /// What the ticks so far have given, for slots that have yet to play it.
+    planned: Vec<(CentAddress, u64)>,
+    /// The first pass that is neither planned nor past.
+    pass: u64,
     /// The pass in which the next tick takes effect.
     next_tick: u64,
     note: u32,
@@ -23,6 +44,7 @@ pub(crate) struct VoicePitch {
 impl VoicePitch {
     pub fn new(voice: usize, pass: u64) -> Self {
         Self {
+            pass,
             next_tick: pass + voice as u64 + 1,
             ..Self::default()
         }
@@ -49,18 +71,39 @@ impl VoicePitch {
         self.slide = (self.slide + motion.slide) << 14 >> 14;
     }
 
-    /// The pitch in pass `start`, and the pass, at most `end`, before which it stays so.
-    pub fn steady(&mut self, start: u64, end: u64) -> (CentAddress, u64) {
-        self.tick_if_due(start);
-        let pitch = self.pitch();
-        while self.next_tick < end {
-            let pass = self.next_tick;
-            self.tick_if_due(pass);
-            if self.pitch() != pitch {
-                return (pitch, pass);
+    /// Works out the pitches before `end`.
+    pub fn plan(&mut self, end: u64) {
+        while self.pass < end {
+            self.skip_idle_ticks(end);
+            self.tick_if_due(self.pass);
+            self.pass = self.next_tick.min(end);
+            let pitch = self.pitch();
+            match self.planned.last_mut() {
+                Some((last, until)) if *last == pitch => *until = self.pass,
+                _ => self.planned.push((pitch, self.pass)),
             }
         }
-        (pitch, end)
+    }
+
+    /// The planned pitches from `pass` on.
+    pub fn from(&self, pass: u64) -> Pitches<'_> {
+        let past = self.planned.partition_point(|(_, until)| *until <= pass);
+        Pitches(&self.planned[past..])
+    }
+
+    /// Moves on to `end`, before which no slot needs a pitch any more.
+    pub fn pass_to(&mut self, end: u64) {
+        self.plan(end);
+        self.planned.clear();
+    }
+
+    /// Takes ticks before `end` at once, if they would only turn a vibrato of no depth.
+    fn skip_idle_ticks(&mut self, end: u64) {
+        if (self.slide, self.vibrato, self.depth, self.delay) == (0, 0, 0, 0) {
+            let rounds = end.saturating_sub(self.next_tick) / (RATE_TICKS * TICK_PASSES);
+            self.next_tick += rounds * RATE_TICKS * TICK_PASSES;
+            self.phase = (self.phase + rounds as u32 * self.rate) % (1 << 14);
+        }
     }
 
     fn pitch(&self) -> CentAddress {

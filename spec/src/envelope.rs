@@ -17,6 +17,7 @@ pub const ARRIVED_OCTAVES: u32 = 15;
 pub const PROGRESS_FRACTION_BITS: u32 = 26;
 
 /// A 9-bit code as a 24-bit number; code 0 is zero.
+#[inline]
 fn antilog(code: u16) -> u32 {
     match code {
         0 => 0,
@@ -45,6 +46,7 @@ impl Level {
     }
 
     /// The amplitude as the engine holds it, out of 2^16.
+    #[inline]
     pub fn linear(self) -> u32 {
         antilog(self.0) >> 8
     }
@@ -77,6 +79,7 @@ impl Rate {
     }
 
     /// Progress a pass.
+    #[inline]
     pub fn increment(self) -> u32 {
         antilog(self.0)
     }

@@ -71,7 +71,8 @@ impl Status {
     pub fn to_bytes(&self) -> [u8; BYTES] {
         let size = self.capabilities;
         let kilohertz = (size.sample_rate * PASS_CLOCKS as f64 / 1000.0).round() as u16;
-        let mut bytes = MAGIC.to_vec();
+        let mut bytes = Vec::with_capacity(BYTES);
+        bytes.extend(MAGIC);
         bytes.push(PROTOCOL_VERSION);
         bytes.extend((size.slots.get() as u16).to_le_bytes());
         bytes.extend([size.voices, size.sample_voices]);

@@ -1,102 +1,237 @@
-//! The sine loop, 16 passes at a time. Both tables fit in registers, where a shuffle reads them
-//! much faster than the gathers that the compiler would choose.
+//! The sine loop, 32 passes at a time, in words of 16 bits. Both tables fit in registers, where a
+//! shuffle reads them much faster than the gathers that the compiler would choose.
+//!
+//! The even words of a vector hold the first 16 passes and the odd words the rest, so a shift or a
+//! mask widens either half to 32 bits.
 
 use std::arch::x86_64::{
-    __m512i, _mm512_add_epi32 as add, _mm512_and_si512 as and, _mm512_mask_blend_epi32 as blend,
-    _mm512_mask_storeu_epi32, _mm512_maskz_loadu_epi32, _mm512_mullo_epi32 as multiply,
-    _mm512_permutex2var_epi32 as shuffle, _mm512_set1_epi32, _mm512_slli_epi32 as left,
-    _mm512_srai_epi32 as right_signed, _mm512_srav_epi32 as right_signed_by,
-    _mm512_srli_epi32 as right, _mm512_sub_epi32 as subtract, _mm512_test_epi32_mask as test,
-    _mm512_xor_si512 as xor,
+    __m512i, _mm512_add_epi16 as add, _mm512_add_epi32 as add_wide, _mm512_and_si512 as and,
+    _mm512_madd_epi16 as multiply_and_add_pairs, _mm512_mask_blend_epi16 as blend,
+    _mm512_mask_storeu_epi32, _mm512_mask_sub_epi16 as subtract_where, _mm512_maskz_loadu_epi32,
+    _mm512_movepi16_mask as top_bits, _mm512_mulhrs_epi16 as rounded_product,
+    _mm512_mullo_epi32 as multiply_wide, _mm512_permutex2var_epi16 as look_up_64,
+    _mm512_permutexvar_epi16 as look_up_32, _mm512_set1_epi16, _mm512_set1_epi32,
+    _mm512_slli_epi16 as left, _mm512_slli_epi32 as left_wide,
+    _mm512_srai_epi32 as right_signed_wide, _mm512_srli_epi16 as right,
+    _mm512_srli_epi32 as right_wide, _mm512_srlv_epi16 as right_by, _mm512_sub_epi16 as subtract,
+    _mm512_sub_epi32 as subtract_wide, _mm512_test_epi16_mask as test, _mm512_xor_si512 as xor,
 };
+use std::array::from_fn;
+use std::sync::LazyLock;
 
-use super::{Contour, Run, TABLES};
+use icetone_spec::tables::{DISTANCE, SINE};
 
-const LANES: usize = 16;
+use super::{Contour, Run};
 
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn all(value: u32) -> __m512i {
-    _mm512_set1_epi32(value as i32)
+const WORDS: usize = 32;
+const ODD_WORDS: u32 = 0xaaaa_aaaa;
+/// A sine is stored less this, because the rounding multiplier takes signed words.
+const BIAS: u16 = 1 << 15;
+/// Below this amplitude a sine's product fits a signed word, as it does in nine passes of ten.
+const LOUD: i32 = 1 << 14;
+
+/// 32 passes' numbers of 32 bits.
+type Wide = [__m512i; 2];
+
+#[derive(Clone, Copy)]
+struct Tables {
+    sines: [__m512i; 4],
+    sine_differences: [__m512i; 4],
+    distances: __m512i,
+    distance_differences: __m512i,
+}
+
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let row = |table: &[u32], row: usize, bias: u16| {
+        words(from_fn(|word| table[WORDS * row + word] as u16 ^ bias))
+    };
+    Tables {
+        sines: from_fn(|index| row(&SINE.values, index, BIAS)),
+        sine_differences: from_fn(|index| row(&SINE.differences, index, 0)),
+        distances: row(&DISTANCE.values, 0, 0),
+        distance_differences: row(&DISTANCE.differences, 0, 0),
+    }
+});
+
+#[inline(always)]
+fn words(words: [u16; WORDS]) -> __m512i {
+    // SAFETY: both types are 512 bits, of which any pattern is valid.
+    unsafe { std::mem::transmute(words) }
 }
 
 #[inline]
-#[target_feature(enable = "avx512f")]
-fn registers<const N: usize>(table: &[u32]) -> [__m512i; N] {
-    let rows = table.as_chunks::<LANES>().0;
-    // SAFETY: both types are 512 bits, of which any pattern is valid.
-    std::array::from_fn(|row| unsafe { std::mem::transmute::<[u32; LANES], __m512i>(rows[row]) })
+#[target_feature(enable = "avx512bw")]
+fn all(value: u16) -> __m512i {
+    _mm512_set1_epi16(value as i16)
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn all_wide(value: u32) -> __m512i {
+    _mm512_set1_epi32(value as i32)
+}
+
+/// The compiler would split `_mm512_mulhi_epu16` into seven steps where one factor never changes.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn high_product(a: __m512i, b: __m512i) -> __m512i {
+    let product;
+    // SAFETY: it touches only these registers.
+    unsafe {
+        std::arch::asm!(
+            "vpmulhuw {}, {}, {}", lateout(zmm_reg) product, in(zmm_reg) a, in(zmm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    product
 }
 
 /// `start`, `start + step`, and so on.
 #[inline]
-#[target_feature(enable = "avx512f")]
-fn ramp(start: u32, step: u32) -> __m512i {
-    let [counting] = registers(&std::array::from_fn::<u32, LANES, _>(|lane| lane as u32));
-    add(all(start), multiply(counting, all(step)))
+#[target_feature(enable = "avx512bw")]
+fn ramp(start: u32, step: u32) -> Wide {
+    let counting = words(from_fn(|word| ((1 - word % 2) * word / 2) as u16));
+    let early = add_wide(all_wide(start), multiply_wide(counting, all_wide(step)));
+    [early, add_wide(early, left_wide::<4>(all_wide(step)))]
 }
 
-/// Between an entry's value and the next, at the low `FINE` bits of `place`.
+/// The same ramp 32 passes on.
 #[inline]
-#[target_feature(enable = "avx512f")]
-fn interpolate<const FINE: u32>(entry: __m512i, place: __m512i) -> __m512i {
-    let rise = multiply(right::<16>(entry), and(place, all((1 << FINE) - 1)));
-    add(and(entry, all(0xffff)), right::<FINE>(rise))
-}
-
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn amplitude(contour: Contour, octaves: __m512i, table: [__m512i; 2]) -> __m512i {
-    let rise = right::<14>(xor(octaves, all(u32::MAX)));
-    let distance = interpolate::<7>(shuffle(table[0], right::<7>(rise), table[1]), rise);
-    let shift = add(and(right::<26>(octaves), all(15)), all(14));
-    let scaled = right_signed_by(multiply(all(contour.span as u32), distance), shift);
-    add(all(contour.anchor as u32), scaled)
+#[target_feature(enable = "avx512bw")]
+fn onward([early, late]: Wide, step: u32) -> Wide {
+    let stride = all_wide(step.wrapping_mul(WORDS as u32));
+    [add_wide(early, stride), add_wide(late, stride)]
 }
 
 #[inline]
-#[target_feature(enable = "avx512f")]
-fn sine(phase: __m512i, amplitude: __m512i, table: &[__m512i; 8]) -> __m512i {
-    let negative = right_signed::<31>(phase);
-    let within = right::<14>(xor(phase, right_signed::<31>(left::<1>(phase))));
-    let point = right::<9>(within);
-    let quarter = |row: usize| shuffle(table[row], point, table[row + 1]);
-    let half = |row: usize| blend(test(point, all(32)), quarter(row), quarter(row + 2));
-    let magnitude = interpolate::<9>(blend(test(point, all(64)), half(0), half(4)), within);
-    let product = right::<15>(add(multiply(magnitude, amplitude), all(1 << 14)));
-    subtract(xor(product, negative), negative)
+#[target_feature(enable = "avx512bw")]
+fn high_words([early, late]: Wide) -> __m512i {
+    let places = words(from_fn(|word| ((word | 1) + word % 2 * WORDS) as u16));
+    look_up_64(early, places, late)
 }
 
-#[target_feature(enable = "avx512f")]
-pub(super) fn add_sine(mut run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
-    let (sines, distances) = (registers(&TABLES.sine), registers(&TABLES.distance_points));
-    let mut done = 0;
-    while done < sum.len() {
-        let run = run_after(done);
-        if let Some((phase, jump)) = run.sine {
-            let mut phases = ramp(phase, jump);
-            let mut octaves = ramp(contour.octaves_after(done), contour.step);
-            for chunk in sum[done..][..run.passes].chunks_mut(LANES) {
-                let amplitude = match contour.span {
-                    0 => all(contour.anchor as u32),
-                    _ => amplitude(contour, octaves, distances),
-                };
-                add_to(chunk, sine(phases, amplitude, &sines));
-                phases = add(phases, all(jump.wrapping_mul(LANES as u32)));
-                octaves = add(octaves, all(contour.step.wrapping_mul(LANES as u32)));
-            }
+/// `octaves` has the whole octaves in its top 4 bits, and their fraction below.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn amplitude<const SIGN: i32>(contour: Contour, octaves: __m512i, tables: &Tables) -> __m512i {
+    let rise = xor(octaves, all(u16::MAX));
+    let point = right::<7>(rise);
+    let difference = look_up_32(point, tables.distance_differences);
+    let between = high_product(difference, left::<9>(rise));
+    let distance = left::<2>(add(look_up_32(point, tables.distances), between));
+    let (whole, anchor) = (right::<12>(octaves), all(contour.anchor as u16));
+    let scaled = high_product(all(contour.span as u16), distance);
+    // A negative span is 2^16 less than its word. Inverted, its product shifts as an unsigned one.
+    let inverted = xor(subtract(scaled, distance), all(u16::MAX));
+    match SIGN {
+        0 => anchor,
+        1 => add(anchor, right_by(scaled, whole)),
+        _ => add(anchor, xor(right_by(inverted, whole), all(u16::MAX))),
+    }
+}
+
+/// A sine's magnitude less [`BIAS`]. `quarters` has the quarter of the turn in its top 2 bits.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn magnitude([early, late]: Wide, quarters: __m512i, tables: &Tables) -> __m512i {
+    let rising = blend(ODD_WORDS, right_wide::<14>(early), left_wide::<2>(late));
+    let within = subtract_where(rising, test(quarters, all(1 << 14)), all(u16::MAX), rising);
+    let (point, is_upper) = (right::<9>(within), top_bits(within));
+    let look_up = |&[a, b, c, d]: &[__m512i; 4]| {
+        blend(is_upper, look_up_64(a, point, b), look_up_64(c, point, d))
+    };
+    let between = high_product(look_up(&tables.sine_differences), left::<7>(within));
+    add(look_up(&tables.sines), between)
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn quiet_sine(magnitude: __m512i, amplitude: __m512i, quarters: __m512i) -> Wide {
+    let product = add(rounded_product(magnitude, amplitude), amplitude);
+    let signed = subtract_where(product, top_bits(quarters), all(0), product);
+    [
+        multiply_and_add_pairs(signed, all_wide(1)),
+        right_signed_wide::<16>(signed),
+    ]
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn loud_sine(magnitude: __m512i, amplitude: __m512i, phases: Wide) -> Wide {
+    let widen = |words: __m512i| [and(words, all_wide(0xffff)), right_wide::<16>(words)];
+    let (magnitudes, amplitudes) = (widen(xor(magnitude, all(BIAS))), widen(amplitude));
+    let half = |half: usize| {
+        let exact = multiply_wide(magnitudes[half], amplitudes[half]);
+        let product = right_wide::<15>(add_wide(exact, all_wide(1 << 14)));
+        let negative = right_signed_wide::<31>(phases[half]);
+        subtract_wide(xor(product, negative), negative)
+    };
+    [half(0), half(1)]
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn add_to(chunk: &mut [i32], more: Wide) {
+    let used = u32::MAX >> (WORDS - chunk.len());
+    for (skipped, more) in [(0, more[0]), (WORDS / 2, more[1])] {
+        let (used, place) = (
+            (used >> skipped) as u16,
+            chunk.as_mut_ptr().wrapping_add(skipped),
+        );
+        // SAFETY: the mask keeps both within the chunk.
+        unsafe {
+            let total = add_wide(_mm512_maskz_loadu_epi32(used, place), more);
+            _mm512_mask_storeu_epi32(place, used, total);
         }
-        done += run.passes;
     }
 }
 
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn add_to(chunk: &mut [i32], more: __m512i) {
-    let used = u16::MAX >> (LANES - chunk.len());
-    // SAFETY: the mask keeps both within the chunk.
-    unsafe {
-        let total = add(_mm512_maskz_loadu_epi32(used, chunk.as_ptr()), more);
-        _mm512_mask_storeu_epi32(chunk.as_mut_ptr(), used, total);
+#[target_feature(enable = "avx512bw")]
+pub(super) fn add_sine(run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
+    match (contour.span.signum(), contour.highest >= LOUD) {
+        (0, false) => add_runs::<0, false>(run_after, contour, sum),
+        (0, true) => add_runs::<0, true>(run_after, contour, sum),
+        (1, false) => add_runs::<1, false>(run_after, contour, sum),
+        (1, true) => add_runs::<1, true>(run_after, contour, sum),
+        (_, false) => add_runs::<-1, false>(run_after, contour, sum),
+        (_, true) => add_runs::<-1, true>(run_after, contour, sum),
     }
+}
+
+/// `SIGN` is that of the contour's span.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn add_runs<const SIGN: i32, const IS_LOUD: bool>(
+    run_after: impl FnMut(usize) -> Run,
+    contour: Contour,
+    sum: &mut [i32],
+) {
+    let (tables, step) = (*TABLES, contour.step << 2);
+    super::for_each_run(
+        run_after,
+        sum,
+        #[inline(always)]
+        |done, (phase, jump), sum| {
+            let mut phases = ramp(phase, jump);
+            let mut octaves = ramp(contour.octaves_after(done) << 2, step);
+            let mut add_next = |chunk: &mut [i32]| {
+                let amplitude = amplitude::<SIGN>(contour, high_words(octaves), &tables);
+                let quarters = high_words(phases);
+                let magnitude = magnitude(phases, quarters, &tables);
+                let sine = match IS_LOUD {
+                    true => loud_sine(magnitude, amplitude, phases),
+                    false => quiet_sine(magnitude, amplitude, quarters),
+                };
+                add_to(chunk, sine);
+                (phases, octaves) = (onward(phases, jump), onward(octaves, step));
+            };
+            let (chunks, rest) = sum.as_chunks_mut::<WORDS>();
+            for chunk in chunks {
+                add_next(chunk);
+            }
+            if !rest.is_empty() {
+                add_next(rest);
+            }
+        },
+    );
 }

@@ -14,18 +14,12 @@ pub(crate) use vectors::Vectors;
 struct Tables {
     /// The value in the low half and the difference in the high, for one load.
     sine: [u32; 128],
-    #[cfg(target_arch = "x86_64")]
-    distance_points: [u32; 32],
     /// Interpolated ahead, for every fraction of an octave that the chip tells apart.
     distance: [i32; 4096],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     sine: std::array::from_fn(|point| SINE.values[point] | SINE.differences[point] << 16),
-    #[cfg(target_arch = "x86_64")]
-    distance_points: std::array::from_fn(|point| {
-        DISTANCE.values[point] | DISTANCE.differences[point] << 16
-    }),
     distance: std::array::from_fn(|fraction| {
         let rise = 4095 - fraction;
         let (point, fine) = (rise / 128, rise as u32 % 128);
@@ -47,6 +41,8 @@ pub(crate) struct Contour {
     span: i32,
     octaves: u32,
     step: u32,
+    /// The amplitude is no more than this.
+    highest: i32,
 }
 
 impl Contour {
@@ -60,7 +56,24 @@ impl Contour {
             span: other_end - anchor,
             octaves,
             step,
+            highest: anchor.max(other_end),
         }
+    }
+
+    /// The same for so many passes only, in the form that is cheapest to play, and the amplitude
+    /// in the last. An envelope's phase moves one way, so its ends say all.
+    #[inline]
+    pub fn within(self, passes: usize) -> (Self, i32) {
+        let (first, last) = (self.amplitude(0), self.amplitude(passes - 1));
+        let highest = first.max(last);
+        match first == last {
+            true => (Self::steady(last), last),
+            false => (Self { highest, ..self }, last),
+        }
+    }
+
+    pub fn is_silent(self) -> bool {
+        self.highest == 0
     }
 
     /// The amplitude after so many passes.
@@ -98,14 +111,31 @@ fn sine(phase: u32, amplitude: i32, tables: &Tables) -> i32 {
     (amplify(magnitude, amplitude) ^ negative) - negative
 }
 
+/// Calls `add` for each run that sounds, with the passes before it, its sine, and its part of `sum`.
 #[inline(always)]
-fn add_sine(mut run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
-    let tables = &*TABLES;
+fn for_each_run(
+    mut run_after: impl FnMut(usize) -> Run,
+    sum: &mut [i32],
+    mut add: impl FnMut(usize, (u32, u32), &mut [i32]),
+) {
     let mut done = 0;
     while done < sum.len() {
         let run = run_after(done);
-        if let Some((mut phase, jump)) = run.sine {
-            let sum = &mut sum[done..][..run.passes];
+        if let Some(sine) = run.sine {
+            add(done, sine, &mut sum[done..][..run.passes]);
+        }
+        done += run.passes;
+    }
+}
+
+#[inline(always)]
+fn add_sine(run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
+    let tables = &*TABLES;
+    for_each_run(
+        run_after,
+        sum,
+        #[inline(always)]
+        |done, (mut phase, jump), sum| {
             if contour.span == 0 {
                 for sum in sum {
                     *sum += sine(phase, contour.anchor, tables);
@@ -119,9 +149,8 @@ fn add_sine(mut run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut
                     octaves = octaves.wrapping_add(contour.step);
                 }
             }
-        }
-        done += run.passes;
-    }
+        },
+    );
 }
 
 #[inline(always)]

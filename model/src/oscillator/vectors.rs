@@ -20,7 +20,7 @@ impl Vectors {
             #[cfg(target_arch = "x86_64")]
             (Self::Avx2, is_x86_feature_detected!("avx2")),
             #[cfg(target_arch = "x86_64")]
-            (Self::Avx512, is_x86_feature_detected!("avx512f")),
+            (Self::Avx512, is_x86_feature_detected!("avx512bw")),
         ];
         candidates
             .into_iter()
@@ -35,6 +35,7 @@ impl Vectors {
     /// Adds a sine times an envelope. `run_after` gives the run that follows so many passes.
     pub fn add_sine(self, run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
         match self {
+            _ if contour.is_silent() => super::for_each_run(run_after, sum, |_, _, _| {}),
             Self::Plain => super::add_sine(run_after, contour, sum),
             // SAFETY: `available` found these instructions on this processor.
             #[cfg(target_arch = "x86_64")]
