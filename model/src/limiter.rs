@@ -33,8 +33,23 @@ impl Limiter {
         (self.master, self.gain) = (master.0, master.0);
     }
 
-    #[inline]
-    pub fn limit(&mut self, mix: [i32; 2], meters: &mut Meters) -> Stereo {
+    /// Turns a stretch of the mix into samples.
+    pub fn limit(&mut self, stretch: &mut [[i32; 2]], meters: &mut Meters) {
+        let scale = |side: i32| (i64::from(side) * i64::from(self.gain)) >> PRODUCT_SHIFT;
+        let rests = self.gain == self.master && self.hold == 0;
+        if rests && scale(!magnitude(stretch)) > -i64::from(LIMITER_CEILING) {
+            for side in stretch.as_flattened_mut() {
+                *side = scale(*side) as i32;
+            }
+        } else {
+            for mix in &mut *stretch {
+                *mix = self.limit_one(*mix, meters);
+            }
+        }
+        meters.peak = meters.peak.max((magnitude(stretch) >> 15) as u8);
+    }
+
+    fn limit_one(&mut self, mix: [i32; 2], meters: &mut Meters) -> Stereo {
         match self.hold {
             0 => {
                 self.gain = self
@@ -61,10 +76,15 @@ impl Limiter {
         }
         meters.clipped += u64::from(exceeds(scaled, FULL_SCALE));
         let full = i64::from(FULL_SCALE);
-        let sample = scaled.map(|side| side.clamp(-full, full - 1) as i32);
-        for side in sample {
-            meters.peak = meters.peak.max((side.max(!side) >> 15) as u8);
-        }
-        sample
+        scaled.map(|side| side.clamp(-full, full - 1) as i32)
     }
+}
+
+/// The largest of these, where a negative one counts by its complement.
+fn magnitude(samples: &[Stereo]) -> i32 {
+    let magnitudes = samples
+        .as_flattened()
+        .iter()
+        .map(|side| side ^ (side >> 31));
+    magnitudes.fold(0, i32::max)
 }

@@ -1,5 +1,6 @@
 //! Turns timed commands into samples: the mixer, then the limiter.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use icetone_spec::clock::OUTPUT_DELAY;
@@ -9,12 +10,13 @@ use icetone_spec::{SlotCount, Stereo};
 
 use crate::limiter::Limiter;
 use crate::meters::Meters;
-use crate::mixer::{Mix, Mixer};
+use crate::mixer::Mixer;
 use crate::oscillator::Vectors;
 use crate::voice::BLOCK;
 
 /// Bits of the exact sum that the mixer drops.
 const MIX_SHIFT: u32 = 11;
+const DELAY: usize = OUTPUT_DELAY as usize;
 
 pub(crate) struct Renderer {
     pub meters: Meters,
@@ -23,12 +25,9 @@ pub(crate) struct Renderer {
     commands: Vec<(u64, Packed)>,
     mixer: Mixer,
     limiter: Limiter,
-    /// The mix waits a pass for the limiter, whose result waits a pass for the I2S frame.
-    mixed: [i32; 2],
-    limited: Stereo,
+    /// A sample that waits a pass for the I2S frame, and a mix that waits a pass for the limiter.
+    waiting: [Stereo; DELAY],
 }
-
-const _: () = assert!(OUTPUT_DELAY == 2);
 
 impl Renderer {
     /// `pass`, the first to render, is a multiple of 64.
@@ -39,8 +38,7 @@ impl Renderer {
             commands: Vec::new(),
             mixer: Mixer::new(slots, bank, pass, vectors),
             limiter: Limiter::default(),
-            mixed: [0; 2],
-            limited: [0; 2],
+            waiting: [[0; 2]; 2],
         }
     }
 
@@ -54,30 +52,46 @@ impl Renderer {
 
     /// Appends the samples of every pass before `end`.
     pub fn render(&mut self, end: u64, samples: &mut Vec<Stereo>) {
+        let mut commands = std::mem::take(&mut self.commands);
         let mut done = 0;
         while self.pass < end {
             let passes = self.pass..end.min(self.pass + BLOCK as u64);
-            let commands = &self.commands[done..];
-            let commands = &commands[..commands.partition_point(|(pass, _)| *pass < passes.end)];
-            (self.pass, done) = (passes.end, done + commands.len());
-            let Mix {
-                sides: [left, right],
-                late,
-                ..
-            } = self.mixer.render(passes.clone(), commands);
-            self.meters.late += late.iter().filter(|late| **late).count() as u64;
-
-            let mut masters = commands.iter().filter_map(master_gain).peekable();
-            for ((pass, left), right) in passes.zip(left).zip(right) {
-                if let Some((_, gain)) = masters.next_if(|(due, _)| *due == pass) {
-                    self.limiter.set_master(gain);
-                }
-                samples.push(self.limited);
-                self.limited = self.limiter.limit(self.mixed, &mut self.meters);
-                self.mixed = [left, right].map(|side| (side >> MIX_SHIFT) as i32);
-            }
+            let due = commands[done..].partition_point(|(pass, _)| *pass < passes.end);
+            self.pass = passes.end;
+            self.render_block(passes, &commands[done..][..due], samples);
+            done += due;
         }
-        self.commands.drain(..done);
+        commands.drain(..done);
+        self.commands = commands;
+    }
+
+    fn render_block(
+        &mut self,
+        passes: Range<u64>,
+        commands: &[(u64, Packed)],
+        samples: &mut Vec<Stereo>,
+    ) {
+        let mix = self.mixer.render(passes.clone(), commands);
+        self.meters.late += mix.late.iter().filter(|late| **late).count() as u64;
+        let first = samples.len();
+        samples.extend(self.waiting);
+        let sums = mix.sides[0].iter().zip(&mix.sides[1]);
+        samples
+            .extend(sums.map(|(left, right)| [left, right].map(|sum| (sum >> MIX_SHIFT) as i32)));
+
+        let end = samples.len() - DELAY;
+        let (stretch, mut limited) = (&mut samples[first + 1..=end], 0);
+        for (pass, gain) in commands.iter().filter_map(master_gain) {
+            let place = (pass - passes.start) as usize;
+            self.limiter
+                .limit(&mut stretch[limited..place], &mut self.meters);
+            self.limiter.set_master(gain);
+            limited = place;
+        }
+        self.limiter
+            .limit(&mut stretch[limited..], &mut self.meters);
+        self.waiting.copy_from_slice(&samples[end..]);
+        samples.truncate(end);
     }
 }
 
