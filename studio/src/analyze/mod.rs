@@ -5,6 +5,7 @@
 //! What the partials leave becomes bands of noise, with envelopes that are found in the same way.
 
 mod beat;
+mod blow;
 mod budget;
 mod character;
 mod compare;

@@ -6,7 +6,7 @@ use super::noise::{self, Band};
 use super::partial::Partial;
 use super::shape::{self, Shape};
 use super::track::{FINE_WINDOW, Frames, QUICK_WINDOW};
-use super::{budget, character, ensemble, lines, quick};
+use super::{blow, budget, character, ensemble, lines, quick};
 use crate::audio::Recording;
 use crate::hum::Hum;
 use crate::pitch::{NoPitch, Tone, Vibrato};
@@ -109,7 +109,10 @@ impl Analysis {
         let frames = Frames::measure(body, &lines, QUICK_WINDOW).while_sounding();
         let held = held.unwrap_or_else(|| character::is_held(&tone, body, &frames));
         let strike = Some(character::attack(body)).filter(|it| !tone.pitched || *it < SUDDEN);
-        let partials = quick::partials(&frames, held, tone.pitched, strike, slots.max(1));
+        let mut partials = quick::partials(&frames, held, tone.pitched, strike, slots.max(1));
+        if !tone.pitched && !held {
+            blow::restore(&mut partials, body);
+        }
         let no_room = body.during(0.0..0.0);
         Self {
             source: String::new(),

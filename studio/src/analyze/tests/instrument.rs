@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::noise::{rush, share};
 use super::*;
+use crate::signal::Wave;
 
 /// The patch of an SFZ whose regions play these recordings.
 fn imitated(regions: &[(Recording, String)]) -> (Imitation, Patch) {
@@ -111,4 +112,23 @@ fn a_sound_that_breaks_off_does_not_ring_on() {
     played.samples.resize(PLAYED_RATE as usize, 0.0);
     let [during, after] = [0.1..0.3, 0.6..0.8].map(|it| share(&played, it, 1000.0..6000.0));
     assert!(during > -3.0 && after < -50.0, "{during} and {after} dB");
+}
+
+#[test]
+fn a_drums_modes_keep_the_blow_that_is_over_before_they_can_be_told_apart() {
+    let mode = |hertz: f64| {
+        sine(hertz, |time| {
+            3.0 * (-time / 0.008).exp() + 0.3 * (-time / 0.1).exp()
+        })
+    };
+    let block = mix(0.6, &[mode(500.0), mode(570.0), mode(1130.0)], |_| 0.0, 0.0);
+    let hat = rush(1.0, 4000.0..9000.0, |time| 0.1 * (-time / 0.02).exp());
+    let (_, patch) = imitated(&[(block.clone(), "key=37".into()), (hat, "key=42".into())]);
+    // With no taper, which would hide the blow and weigh the modes' beats.
+    let knock = |sound: &Recording| {
+        let level = |seconds| measure::rms(&wide(Wave::of(sound).during(seconds).samples));
+        measure::decibels(level(0.0..0.03) / level(0.1..0.3))
+    };
+    let [real, copy] = [&block, &play(&patch, 37, 0.6)].map(knock);
+    assert!((real - copy).abs() < 2.0, "{copy} dB for {real}");
 }
