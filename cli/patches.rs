@@ -52,11 +52,11 @@ struct Entry {
 }
 
 impl Entry {
-    fn of(name: &str, patch: &Patch) -> Self {
+    fn of(name: &str, (title, description): (&str, &str)) -> Self {
         Self {
             name: printable(name),
-            title: patch.name().into(),
-            description: patch.description().into(),
+            title: title.into(),
+            description: description.into(),
             programs: factory::programs_of(name).map(|wire| wire + 1).collect(),
             toml: None,
         }
@@ -73,7 +73,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let patch = load(path)?;
     let entry = Entry {
         toml: factory::text(&name),
-        ..Entry::of(&name, &patch)
+        ..Entry::of(&name, (patch.name(), patch.description()))
     };
     let text = match (&arguments.plot, entry.toml) {
         (Some(picture), _) => {
@@ -116,7 +116,7 @@ fn draw(patch: &Patch, strike: Strike, picture: &Path) -> anyhow::Result<()> {
 }
 
 fn list(as_json: bool) -> anyhow::Result<()> {
-    let entry = |name| factory::named(name).map(|patch| Entry::of(name, &patch));
+    let entry = |name| factory::label(name).map(|label| Entry::of(name, label));
     let patches: Vec<_> = factory::names().filter_map(entry).collect();
     let width = factory::names().map(str::len).max().unwrap_or(0);
     let line = |entry: &Entry| format!("{:width$}  {}\n", entry.name, entry.description);

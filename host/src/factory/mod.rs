@@ -44,6 +44,16 @@ pub fn text(name: &str) -> Option<&'static str> {
     Some(files().nth(index_of(name)?)?.1)
 }
 
+/// A factory sound's [`Patch::name`] and [`Patch::description`], without the time to read it all.
+pub fn label(name: &str) -> Option<(&'static str, &'static str)> {
+    let lines = text(name)?.lines();
+    let value = |key: &str| {
+        let mut values = lines.clone().filter_map(|line| line.strip_prefix(key));
+        values.next()?.strip_prefix(" = \"")?.strip_suffix('"')
+    };
+    value("name").zip(value("description"))
+}
+
 /// A factory sound.
 pub fn named(name: &str) -> Option<Arc<Patch>> {
     index_of(name).map(parsed)
