@@ -26,7 +26,25 @@ struct Recipes {
     kits: Vec<Recipe>,
     styles: BTreeMap<String, Vec<String>>,
     drums: BTreeMap<String, Vec<String>>,
-    written_drums: Vec<String>,
+    drums_of: BTreeMap<String, BTreeMap<String, Vec<String>>>,
+    #[serde(skip)]
+    written_drums: Vec<WrittenDrum>,
+}
+
+/// An entry of `drums.toml`, which lies beside the recipes.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenDrum {
+    kits: Option<Vec<String>>,
+    text: String,
+}
+
+impl WrittenDrum {
+    /// Whether it takes the place of a `table` of a `kit`.
+    fn replaces(&self, table: &str, kit: &String) -> bool {
+        let is_for_kit = self.kits.as_ref().is_none_or(|kits| kits.contains(kit));
+        is_for_kit && self.text.lines().next() == table.lines().nth(1)
+    }
 }
 
 /// `recipes.toml` explains the fields.
@@ -110,12 +128,17 @@ impl Recipe {
         let mut parts = patch.trim_end().split("\n\n");
         let mut text = with_lines(parts.next().unwrap_or_default(), &top);
         for part in parts {
-            let is_same_drum = |it: &&String| it.lines().take(2).eq(part.lines().take(2));
-            let written = all.written_drums.iter().find(is_same_drum);
-            let part = written.map_or(part, |it| it.trim_end());
+            let written = all
+                .written_drums
+                .iter()
+                .find(|it| it.replaces(part, &self.name));
+            let written = written.map(|it| format!("[[drum]]\n{}", it.text.trim_end()));
+            let part = written.as_deref().unwrap_or(part);
             let is_for =
                 |(key, _): &(&String, _)| part.starts_with(&format!("[[drum]]\nkey = {key}\n"));
-            let own = all.drums.iter().filter(is_for).flat_map(|(_, lines)| lines);
+            let of_kit = all.drums_of.get(&self.name).into_iter().flatten();
+            let own = all.drums.iter().chain(of_kit).filter(is_for);
+            let own = own.flat_map(|(_, lines)| lines);
             text += "\n";
             text += &with_lines(part, &Vec::from_iter(self.each.iter().chain(own).cloned()));
         }
@@ -161,7 +184,12 @@ fn main() -> anyhow::Result<()> {
     let [recipes, folder, names @ ..] = &arguments[..] else {
         bail!("give the recipes, the folder to write, and the sounds to make if not all");
     };
-    let recipes: Recipes = toml::from_str(&std::fs::read_to_string(recipes)?)?;
+    let drums = std::fs::read_to_string(Path::new(recipes).with_file_name("drums.toml"))?;
+    let drums: BTreeMap<String, Vec<WrittenDrum>> = toml::from_str(&drums)?;
+    let recipes = Recipes {
+        written_drums: drums.into_values().flatten().collect(),
+        ..toml::from_str(&std::fs::read_to_string(recipes)?)?
+    };
     let programs = (0..)
         .zip(&recipes.programs)
         .map(|(program, it)| (0, program, it));

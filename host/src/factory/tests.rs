@@ -102,7 +102,7 @@ fn struck_and_plucked_sounds_die_and_bowed_and_blown_ones_last() {
 }
 
 #[test]
-fn every_general_midi_drum_is_a_one_shot_and_the_hi_hats_choke() {
+fn every_general_midi_drum_is_a_one_shot() {
     for name in names().filter(is_kit) {
         for key in 35..=81 {
             let drum = note(name, key, 100);
@@ -112,8 +112,26 @@ fn every_general_midi_drum_is_a_one_shot_and_the_hi_hats_choke() {
             );
         }
     }
-    let [closed, pedal, open] = [42, 44, 46].map(|key| note("drums", key, 100).choke);
-    assert!(closed.is_some() && closed == pedal && closed == open);
+}
+
+#[test]
+fn in_every_kit_the_strokes_of_one_instrument_choke_each_other_and_nothing_else() {
+    for name in names().filter(is_kit) {
+        let hi_hat = match name {
+            "orchestra-kit" => [27, 28, 29],
+            _ => [42, 44, 46],
+        };
+        let choke = |key: u8| {
+            let drum = named(name)
+                .unwrap()
+                .note(Strike::new(key, 100), &Controllers::default());
+            drum.and_then(|drum| drum.choke)
+        };
+        for group in [&hi_hat[..], &[71, 72], &[73, 74], &[78, 79], &[80, 81]] {
+            let choked = (27..=87).filter(|key| choke(*key) == choke(group[0]));
+            assert_eq!(Vec::from_iter(choked), group, "{name}");
+        }
+    }
 }
 
 #[test]
@@ -123,5 +141,13 @@ fn the_piano_is_stretched_and_brighter_when_struck_harder() {
     for key in [36, 60, 84] {
         let [soft, hard] = [30, 127].map(|velocity| centroid(&note("piano", key, velocity)));
         assert!(hard > 1.5 * soft, "key {key}: {soft} and {hard}");
+    }
+}
+
+#[test]
+fn a_label_is_what_the_whole_patch_says() {
+    for name in names() {
+        let patch = named(name).unwrap();
+        assert_eq!(label(name), Some((patch.name(), patch.description())));
     }
 }
