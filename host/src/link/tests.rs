@@ -1,4 +1,4 @@
-//! A driver and the model on a simulated clock, for a coarse timer and the monitor.
+//! A driver and the model on a simulated clock, for a coarse timer, a slow engine and the monitor.
 
 use std::time::Duration;
 
@@ -22,6 +22,8 @@ struct Bench {
     now: u64,
     /// Replies that the USB bridge holds for one more tick.
     held: Vec<u8>,
+    /// How many times slower than real time the engine is.
+    slowness: u64,
 }
 
 impl Bench {
@@ -40,6 +42,7 @@ impl Bench {
             output: Output::default(),
             now: 0,
             held: Vec::new(),
+            slowness: 1,
         }
     }
 
@@ -56,9 +59,18 @@ impl Bench {
         let wire = self.driver.poll(self.time());
         self.engine.send(&wire);
         self.engine
-            .advance(tick as usize, &mut self.output)
+            .advance((tick / self.slowness) as usize, &mut self.output)
             .unwrap();
         self.now += tick;
+    }
+
+    fn press(&mut self, key: u8) {
+        let message = Message::NoteOn {
+            channel: 0,
+            key,
+            velocity: 100,
+        };
+        self.driver.play(self.time(), &message);
     }
 
     fn run(&mut self, steps: usize, tick: u64) {
@@ -72,18 +84,7 @@ fn with_a_16_ms_timer_a_chord_of_400_partials_takes_two_ticks() {
         let mut bench = Bench::new(baud);
         bench.driver.link().set_monitor(true);
         for chord in 0..20 {
-            let (channel, velocity) = (0, 100);
-            for key in (40..60).map(|key| key + chord % 2 * 20) {
-                let now = bench.time();
-                bench.driver.play(
-                    now,
-                    &Message::NoteOn {
-                        channel,
-                        key,
-                        velocity,
-                    },
-                );
-            }
+            (40..60).for_each(|key| bench.press(key + chord % 2 * 20));
             bench.run(2, COARSE_TICK);
             assert_eq!(bench.driver.usage().partials, 400, "{baud}, chord {chord}");
             assert!(bench.output.samples.last() != Some(&[0, 0]));
@@ -106,6 +107,20 @@ fn with_a_16_ms_timer_a_chord_of_400_partials_takes_two_ticks() {
                 .all(|(_, gap)| *gap == 0)
         );
     }
+}
+
+#[test]
+fn an_engine_far_slower_than_real_time_gets_a_burst_of_notes_with_no_frame_twice() {
+    let mut bench = Bench::new(Baud::Four);
+    bench.slowness = 49;
+    bench.run(1000, MILLISECOND);
+    for key in (0..400).map(|count| 30 + (count % 48) as u8) {
+        bench.press(key);
+        bench.step(MILLISECOND);
+    }
+    bench.run(20_000, MILLISECOND);
+    assert_eq!(bench.driver.link_counters().resent_frames, 0);
+    assert_eq!(bench.driver.usage().partials, 960);
 }
 
 #[test]
