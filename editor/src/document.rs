@@ -12,6 +12,7 @@ const ORIGIN: &str = "patch";
 
 /// A text that plays.
 pub struct Document {
+    pub text: String,
     pub sheet: Sheet,
     pub patch: Arc<Patch>,
 }
@@ -28,6 +29,7 @@ impl Document {
         let patch = Patch::parse(text, ORIGIN).map_err(|error| Remark::of(&error.to_string()))?;
         let sheet = Sheet::parse(text).map_err(|error| Remark::of(error.message()))?;
         Ok(Self {
+            text: text.into(),
             sheet,
             patch: patch.into(),
         })

@@ -34,18 +34,16 @@ pub struct Family {
     pub sounds: Vec<&'static str>,
 }
 
-/// Each factory sound is in the family that chooses it most often.
+/// The factory sounds, each in the family of its program.
 pub fn families() -> Vec<Family> {
     let mut families = Vec::from(FAMILIES.map(|name| Family {
         name,
         sounds: Vec::new(),
     }));
     for name in factory::names() {
-        let chosen = Vec::from_iter(factory::programs_of(name).map(|program| program / 8));
-        let votes = |family: &u8| chosen.iter().filter(|&other| other == family).count();
-        let family = chosen.iter().copied().rev().max_by_key(votes);
         let rest = || FAMILIES.len() - 1 - usize::from(is_kit(name));
-        let family = family.map_or_else(rest, usize::from);
+        let program = factory::programs_of(name).next();
+        let family = program.map_or_else(rest, |program| usize::from(program / 8));
         families[family].sounds.push(name);
     }
     families.retain(|family| !family.sounds.is_empty());

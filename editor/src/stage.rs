@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use icetone_host::driver::{CHANNELS, Instrument};
-use icetone_host::live::{Notice, Player};
+use icetone_host::live::{Notice, Player, Reading};
 use icetone_host::midi::Message;
 use icetone_host::patch::Patch;
 use icetone_spec::{FULL_SCALE, VOICES};
@@ -99,11 +99,20 @@ impl Stage {
         if let Some(notice) = notices.last() {
             self.notice = Some(notice.to_string());
         }
-        if self.refreshed.elapsed() >= REFRESH {
-            self.refreshed = Instant::now();
-            self.meters.send_replace(self.read(player));
-        }
+        self.refresh_meters(player);
         notices
+    }
+
+    /// After a silence they answer a note at once.
+    fn refresh_meters(&mut self, player: &mut Player) {
+        let is_due = self.refreshed.elapsed() >= REFRESH;
+        if is_due || self.meters.borrow().level.is_none() {
+            let reading = player.take_reading();
+            if is_due || reading.level.is_some() {
+                self.refreshed = Instant::now();
+                self.meters.send_replace(self.meters_of(player, reading));
+            }
+        }
     }
 
     fn assign(&self, player: &mut Player) {
@@ -114,8 +123,8 @@ impl Stage {
         }
     }
 
-    fn read(&self, player: &mut Player) -> Meters {
-        let (reading, size) = (player.take_reading(), player.capabilities());
+    fn meters_of(&self, player: &Player, reading: Reading) -> Meters {
+        let size = player.capabilities();
         Meters {
             output: player.output_name().into(),
             silence: self.silence.clone(),

@@ -1,7 +1,7 @@
 // Measures the time from an edit to its sound, on the virtual board.
 //
 // The page makes an edit and presses a key at once. The clock stops when the board's sound has come
-// back and the page's level meter has moved, so the figure includes the meters' own 40 ms period.
+// back and the page's level meter has moved, so the figure includes the way back.
 
 import { launchBrowser, pass, Rig, voices } from "./rig.js";
 
@@ -25,7 +25,7 @@ function editAndPlay() {
 }
 
 const browser = await launchBrowser();
-for (const words of [[], ["piano"]]) {
+for (const words of [[], ["piano"], ["drums"]]) {
   const rig = new Rig(browser);
   try {
     await rig.plugInBoard();
@@ -34,8 +34,6 @@ for (const words of [[], ["piano"]]) {
     while (times.length < TRIES) {
       await voices(page, 0);
       await pass(page, 0.1);
-      // At no fixed point of the meters' period.
-      await page.waitForTimeout(2 * times.length);
       times.push(Math.round(await page.evaluate(editAndPlay)));
     }
     times.sort((one, other) => one - other);

@@ -82,13 +82,13 @@ impl Panel {
 }
 
 /// The text after an edit. The reader may yet refuse it.
-pub fn edited(document: Document, look: &Look, edit: Edit) -> Result<String, Refusal> {
+pub fn edited(document: &Document, look: &Look, edit: Edit) -> Result<String, Refusal> {
     let focus = Focus::of(&document.sheet, look);
     let mut sheet = document.sheet.clone();
     match edit {
         Edit::Draw { levels } => partials::draw(&mut sheet, &focus, &levels),
         Edit::Envelope { stages } => {
-            let shown = envelope::stages(&document, &focus);
+            let shown = envelope::stages(document, &focus);
             envelope::reshape(&mut sheet, &focus, &shown, &stages);
         }
         Edit::Set { target, value } => knobs::set(&mut sheet, &focus, &target, value),

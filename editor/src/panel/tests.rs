@@ -19,7 +19,7 @@ levels = [0, -6]
 
 fn apply(text: &str, look: Value, edit: Value) -> String {
     let (look, edit) = (from_value(look).unwrap(), from_value(edit).unwrap());
-    edited(Document::read(text).unwrap(), &look, edit).unwrap()
+    edited(&Document::read(text).unwrap(), &look, edit).unwrap()
 }
 
 fn draw(text: &str, levels: Value) -> String {

@@ -5,6 +5,7 @@ mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use icetone_base::files::has_extension;
 use icetone_host::driver::CHANNELS;
@@ -69,8 +70,10 @@ pub struct Session {
     kept: Option<String>,
     history: History,
     /// The latest text that played, and what is wrong with the present one.
-    document: Option<Document>,
+    document: Option<Arc<Document>>,
     error: Option<Remark>,
+    /// What the latest edit started from.
+    start: Option<Arc<Document>>,
     /// Where each stop's controller stands.
     controllers: BTreeMap<u8, u8>,
     cues: Cues,
@@ -88,6 +91,7 @@ impl Session {
             history: History::default(),
             document: None,
             error: None,
+            start: None,
             controllers: BTreeMap::new(),
             cues,
         };
@@ -145,9 +149,9 @@ impl Session {
 
     /// A gesture's edit holds all of the gesture so far, and replaces the one before it.
     pub fn edit(&mut self, gesture: Gesture, look: &Look, edit: Edit) -> Result<(), Refusal> {
-        let before = Document::read(self.history.before(gesture));
-        let before = before.map_err(|_| Refusal::of("mend the TOML first, or undo"))?;
-        let text = within_limit(panel::edited(before, look, edit)?)?;
+        let start = self.start_of(gesture);
+        let start = start.map_err(|_| Refusal::of("mend the TOML first, or undo"))?;
+        let text = within_limit(panel::edited(self.start.insert(start), look, edit)?)?;
         let document = Document::read(&text).map_err(|fault| Refusal::Error(fault.message))?;
         self.history.change(gesture, text);
         self.hear(Ok(document));
@@ -207,7 +211,7 @@ impl Session {
     }
 
     pub fn view(&self, look: &Look) -> View {
-        let document = self.document.as_ref();
+        let document = self.document.as_deref();
         let current = document.filter(|_| self.error.is_none());
         let folder = std::path::absolute(&self.folder).unwrap_or_default();
         View {
@@ -235,6 +239,16 @@ impl Session {
         self.reread();
     }
 
+    /// Reading takes most of an edit's time, so a text that has been read is not read again.
+    fn start_of(&self, gesture: Gesture) -> Result<Arc<Document>, Remark> {
+        let text = self.history.before(gesture);
+        let mut known = self.document.iter().chain(&self.start);
+        match known.find(|document| document.text == text) {
+            Some(document) => Ok(document.clone()),
+            None => Document::read(text).map(Arc::new),
+        }
+    }
+
     fn reread(&mut self) {
         self.hear(Document::read(self.history.text()));
     }
@@ -257,7 +271,7 @@ impl Session {
                 }
             }
         }
-        self.document = Some(document);
+        self.document = Some(document.into());
     }
 }
 

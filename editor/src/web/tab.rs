@@ -88,6 +88,7 @@ pub async fn serve(mut socket: Socket, shared: &Shared) {
         },
     };
     let mut outbox = vec![hello, tab.view()];
+    let mut answers = Vec::new();
     loop {
         for news in outbox.drain(..) {
             let json = serde_json::to_string(&news).unwrap_or_default();
@@ -96,18 +97,23 @@ pub async fn serve(mut socket: Socket, shared: &Shared) {
             }
         }
         tokio::select! {
+            // A key that came behind an edit is played before the edit's view is made.
+            biased;
             frame = socket.next() => match frame {
                 Some(Ok(Frame::Text(json))) => {
                     let refusal = tab.obey(&json).err();
-                    if changes.borrow_and_update().has_changed() {
-                        outbox.push(tab.view());
-                    }
-                    outbox.push(News::Done { refusal });
+                    answers.push(News::Done { refusal });
                 }
                 Some(Ok(_)) => {}
                 _ => return,
             },
-            Ok(()) = changes.changed() => outbox.push(tab.view()),
+            () = tokio::task::yield_now(), if !answers.is_empty() => {
+                if changes.borrow_and_update().has_changed() {
+                    outbox.push(tab.view());
+                }
+                outbox.append(&mut answers);
+            }
+            Ok(()) = changes.changed(), if answers.is_empty() => outbox.push(tab.view()),
             Ok(()) = meters.changed() => {
                 let meters = meters.borrow_and_update().clone();
                 let spectrum = spectrum.depths(&meters.sound, meters.sample_rate, SPECTRUM_BANDS);
