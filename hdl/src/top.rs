@@ -72,7 +72,6 @@ pub struct Top {
     right_pad: OutputPad,
     led_pads: [OutputPad; 8],
     lit: Signal<Local, Bits<8>>,
-    core_clock: Signal<Local, Clock>,
 }
 
 impl Top {
@@ -122,32 +121,27 @@ impl Top {
 impl Logic for Top {
     #[hdl_gen]
     fn update(&mut self) {
+        // Blocks take the PLL's clock directly. Through a local signal, Verilator would see 30
+        // clocks, and run at half the speed.
         self.pll.reference.next = self.board_clock.val();
-        self.core_clock.next = self.pll.core.val();
-        clock!(
-            self, core_clock, timebase, link, voices, slots, sampler, flash, limiter
-        );
-        clock!(self, core_clock, left_dac, right_dac, lights, replies);
-        clock!(
-            self, core_clock, tx_pad, select_pad, sck_pad, mosi_pad, miso_pad
-        );
-        clock!(
-            self, core_clock, mclk_pad, bck_pad, lrck_pad, data_pad, left_pad, right_pad
-        );
 
+        self.timebase.clock.next = self.pll.core.val();
         self.timebase.released.next = self.pll.locked.val() && self.reset_n.val();
 
+        self.link.clock.next = self.pll.core.val();
         self.link.now.next = self.timebase.now.val();
         self.link.running.next = self.timebase.running.val();
         self.link.line.next = self.usb_rx.val();
         self.link.switches.next = self.replies.switches.val();
 
+        self.voices.clock.next = self.pll.core.val();
         self.voices.now.next = self.timebase.now.val();
         self.voices.pass.next = self.timebase.pass.val();
         self.voices.command.next = self.link.command.val();
         self.voices.load.next = self.slots.load.val();
         self.voices.contribution.next = self.slots.contribution.val();
 
+        self.slots.clock.next = self.pll.core.val();
         self.slots.now.next = self.timebase.now.val();
         self.slots.pass.next = self.timebase.pass.val();
         self.slots.long_pass.next = self.timebase.long_pass.val();
@@ -157,6 +151,7 @@ impl Logic for Top {
         self.slots.skew.next = self.voices.skew.val();
         self.slots.sample.next = self.sampler.sample.val();
 
+        self.sampler.clock.next = self.pll.core.val();
         self.sampler.now.next = self.timebase.now.val();
         self.sampler.pass.next = self.timebase.pass.val();
         self.sampler.running.next = self.timebase.running.val();
@@ -165,23 +160,29 @@ impl Logic for Top {
         self.sampler.position_ready.next = self.slots.position_ready.val();
         self.sampler.data.next = self.flash.data.val();
 
+        self.flash.clock.next = self.pll.core.val();
         self.flash.beat.next = self.sampler.beat.val();
         self.flash.pass.next = self.timebase.pass.val();
         self.flash.running.next = self.timebase.running.val();
         self.flash.first_burst.next = self.timebase.now.val().get_bits::<2>(8) == 0;
         self.flash.address.next = self.sampler.address.val();
         self.flash.idle.next = self.sampler.idle.val();
+        self.miso_pad.clock.next = self.pll.core.val();
         self.miso_pad.pin.next = self.flash_miso.val();
         self.flash.miso.next = self.miso_pad.incoming.val();
         self.flash.mosi_back.next = self.mosi_pad.incoming.val();
+        self.mosi_pad.clock.next = self.pll.core.val();
         self.mosi_pad.outgoing.next = self.flash.mosi.val();
         self.mosi_pad.drive.next = self.flash.drives_mosi.val();
         Signal::<InOut, Bit>::link(&mut self.flash_mosi, &mut self.mosi_pad.pin);
+        self.select_pad.clock.next = self.pll.core.val();
         self.select_pad.outgoing.next = self.flash.select.val();
         self.flash_cs_n.next = self.select_pad.pin.val();
+        self.sck_pad.clock.next = self.pll.core.val();
         self.sck_pad.outgoing.next = self.flash.sck.val();
         self.flash_sck.next = self.sck_pad.pin.val();
 
+        self.limiter.clock.next = self.pll.core.val();
         self.limiter.now.next = self.timebase.now.val();
         self.limiter.running.next = self.timebase.running.val();
         self.limiter.command.next = self.link.command.val();
@@ -192,24 +193,33 @@ impl Logic for Top {
         self.i2s.running.next = self.timebase.running.val();
         self.i2s.left.next = self.limiter.left.val();
         self.i2s.right.next = self.limiter.right.val();
+        self.mclk_pad.clock.next = self.pll.core.val();
         self.mclk_pad.outgoing.next = self.i2s.mclk.val();
         self.i2s_mclk.next = self.mclk_pad.pin.val();
+        self.bck_pad.clock.next = self.pll.core.val();
         self.bck_pad.outgoing.next = self.i2s.bck.val();
         self.i2s_bck.next = self.bck_pad.pin.val();
+        self.lrck_pad.clock.next = self.pll.core.val();
         self.lrck_pad.outgoing.next = self.i2s.lrck.val();
         self.i2s_lrck.next = self.lrck_pad.pin.val();
+        self.data_pad.clock.next = self.pll.core.val();
         self.data_pad.outgoing.next = self.i2s.data.val();
         self.i2s_data.next = self.data_pad.pin.val();
 
+        self.left_dac.clock.next = self.pll.core.val();
         self.left_dac.steps.next = self.timebase.now.val().get_bit(0);
+        self.right_dac.clock.next = self.pll.core.val();
         self.right_dac.steps.next = self.timebase.now.val().get_bit(0);
         self.left_dac.sample.next = self.limiter.left.val();
         self.right_dac.sample.next = self.limiter.right.val();
+        self.left_pad.clock.next = self.pll.core.val();
         self.left_pad.outgoing.next = self.left_dac.pulse.val();
         self.audio_left.next = self.left_pad.pin.val();
+        self.right_pad.clock.next = self.pll.core.val();
         self.right_pad.outgoing.next = self.right_dac.pulse.val();
         self.audio_right.next = self.right_pad.pin.val();
 
+        self.replies.clock.next = self.pll.core.val();
         self.replies.now.next = self.timebase.now.val();
         self.replies.pass.next = self.timebase.pass.val();
         self.replies.long_pass.next = self.timebase.long_pass.val();
@@ -225,9 +235,11 @@ impl Logic for Top {
         self.replies.right.next = self.limiter.right.val();
         self.replies.in_blocks.next = self.link.in_blocks.val();
         self.replies.commands.next = self.link.commands.val();
+        self.tx_pad.clock.next = self.pll.core.val();
         self.tx_pad.outgoing.next = self.replies.low.val();
         self.usb_tx.next = self.tx_pad.pin.val();
 
+        self.lights.clock.next = self.pll.core.val();
         self.lights.now.next = self.timebase.now.val();
         self.lights.pass.next = self.timebase.pass.val();
         self.lights.left.next = self.limiter.left.val();
@@ -239,7 +251,7 @@ impl Logic for Top {
         self.lights.fault.next = self.link.damaged.val() || self.slots.late.val();
         self.lit.next = 0.into();
         for led in 0..8 {
-            self.led_pads[led].clock.next = self.core_clock.val();
+            self.led_pads[led].clock.next = self.pll.core.val();
             self.led_pads[led].outgoing.next = self.lights.leds.val().get_bit(led);
             self.lit.next = self
                 .lit
