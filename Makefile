@@ -71,7 +71,7 @@ flash:
 	$(ICETONE) flash
 
 bench:
-	@$(INSTALL) $(FPGA_PACKAGES) $(SIMULATION_PACKAGES) csound time
+	@$(INSTALL) $(FPGA_PACKAGES) $(SIMULATION_PACKAGES) csound fluidsynth timgm6mb-soundfont time
 	cargo bench --locked --bench figures -- $(FIGURES)
 
 bench-editor: $(PAGE_TOOLS)

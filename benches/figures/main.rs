@@ -9,9 +9,10 @@ mod speed;
 mod support;
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("sound", sound::print),
         ("render", speed::print_rendering),
+        ("songs", speed::print_songs),
         ("noise", noise::print),
         ("simulators", speed::print_simulators),
         ("chip", chip::print_builds),

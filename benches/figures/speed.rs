@@ -1,5 +1,7 @@
-//! The model beside Csound, its growth with a song's length, and the simulators beside real time.
+//! Rendering beside Csound and FluidSynth, its growth with a song's length, and the simulators
+//! beside real time.
 
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -13,6 +15,9 @@ use crate::support::{Folder, Score};
 
 const ICETONE: &str = env!("CARGO_BIN_EXE_icetone");
 const RUNS: usize = 5;
+/// Dry, and at our rate and depth.
+const FLUIDSYNTH: &str =
+    "-niq -R0 -C0 -r48000 -Os24 -F song.wav /usr/share/sounds/sf2/TimGM6mb.sf2 song.mid";
 
 /// The 20 harmonics of keys 36 to 60, held for 60 s.
 const CSOUND: &str = "<CsoundSynthesizer>
@@ -131,6 +136,30 @@ pub fn print_rendering() {
         long[0] / short[0],
         long[2] / short[2]
     );
+}
+
+pub fn print_songs() {
+    let mut songs = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("demo/demo.mid")];
+    match std::env::var_os("ICETONE_CORPUS") {
+        Some(corpus) => {
+            let files = Path::new(&corpus).join("midi/songs").read_dir().unwrap();
+            songs.extend(files.map(|file| file.unwrap().path()));
+            songs.retain(|song| song.extension().is_some_and(|it| it == "mid"));
+            songs[1..].sort();
+        }
+        None => println!("  only the demo, as ICETONE_CORPUS is not set"),
+    }
+    let folder = Folder::new();
+    for song in songs {
+        folder.write("song.mid", std::fs::read(&song).unwrap());
+        let ours = fastest(|| measure(&folder, ICETONE, "render song.mid -o song.wav"))[1];
+        let theirs = fastest(|| measure(&folder, "fluidsynth", FLUIDSYNTH))[1];
+        println!(
+            "  {}, in processor time: icetone {ours:.2} s, FluidSynth {theirs:.2} s, ratio {:.2}",
+            song.file_stem().unwrap().display(),
+            ours / theirs
+        );
+    }
 }
 
 pub fn print_simulators() {
