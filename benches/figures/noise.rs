@@ -11,8 +11,10 @@ use icetone_spec::pitch::{CentAddress, Interval};
 use icetone_spec::wander::Wander;
 
 const PASSES: u64 = 100_000;
+/// The two are timed in turn, and the median ratio counts, as a machine's speed drifts.
+const PAIRS: usize = 21;
 
-/// The least seconds in five runs that every slot takes, holding its level or decaying.
+/// The seconds that every slot takes, holding its level or decaying.
 fn seconds(wander: Option<Wander>, decay: Segment) -> f64 {
     let voice = Voice {
         fresh: true,
@@ -38,13 +40,10 @@ fn seconds(wander: Option<Wander>, decay: Segment) -> f64 {
         commands.push(Packed::from(Command::Partial(partial)).and_start());
     }
     let timed = Vec::from_iter((0..).zip(commands));
-    let run = |_| {
-        let start = Instant::now();
-        let samples = replay(SlotCount::MOST, [].into(), 0..PASSES, &timed);
-        assert_ne!(samples.last(), Some(&[0, 0]));
-        start.elapsed().as_secs_f64()
-    };
-    (0..5).map(run).fold(f64::INFINITY, f64::min)
+    let start = Instant::now();
+    let samples = replay(SlotCount::MOST, [].into(), 0..PASSES, &timed);
+    assert_ne!(samples.last(), Some(&[0, 0]));
+    start.elapsed().as_secs_f64()
 }
 
 pub fn print() {
@@ -53,13 +52,15 @@ pub fn print() {
         ("decaying", Segment(Rate::SKIP, Rate::SLOWEST)),
     ];
     for (name, decay) in decays {
-        let plain = seconds(None, decay);
         let noises = [16.0, 32.0, 64.0, 256.0].map(|passes| Wander::noise(400.0, passes));
         for wander in noises.into_iter().chain([Wander::drift(12.5, 8_192.0)]) {
+            let pair = |_| seconds(Some(wander), decay) / seconds(None, decay);
+            let mut ratios = Vec::from_iter((0..PAIRS).map(pair));
+            ratios.sort_by(f64::total_cmp);
             println!(
                 "  {name}, drawn every {} passes: {:.2} times a plain slot",
                 wander.hold_passes(),
-                seconds(Some(wander), decay) / plain
+                ratios[PAIRS / 2]
             );
         }
     }

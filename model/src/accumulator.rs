@@ -10,3 +10,11 @@ pub(crate) fn with_fraction(stored: u32, pass: u64, step: u32) -> u32 {
     let low = (1 << FRACTION_BITS) - 1;
     stored & !low | (pass as u32).wrapping_mul(step) & low
 }
+
+/// Adds `step` for so many `passes` from `pass`, and returns the whole value in the first.
+#[inline(always)]
+pub(crate) fn advance(stored: &mut u32, pass: u64, step: u32, passes: usize) -> u32 {
+    let first = with_fraction(*stored, pass, step);
+    *stored = first.wrapping_add(step.wrapping_mul(passes as u32));
+    first
+}

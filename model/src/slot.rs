@@ -1,17 +1,19 @@
 //! A slot: an interval, a phase and an envelope, playing a sine or a stream.
 
+use icetone_spec::clock::TICK_PASSES;
 use icetone_spec::command::Partial;
 use icetone_spec::envelope::AttackSkew;
+use icetone_spec::pitch::CentAddress;
 use icetone_spec::wander::{Wander, WanderMode};
 use icetone_spec::{pitch, stream};
 
-use crate::accumulator::{FRACTION_BITS, with_fraction};
+use crate::accumulator::{FRACTION_BITS, advance};
 use crate::envelope::Envelope;
-use crate::oscillator::{Run, Vectors, amplify};
-use crate::pitch_converter::{jump, steps};
+use crate::oscillator::{CELL, Contour, Run, Vectors, amplify};
+use crate::pitch_converter::{jump, jumps, steps};
 use crate::streamer::Stream;
 use crate::voice_pitch::Pitches;
-use crate::wander::Draws;
+use crate::wander::{BATCH, Draws, WINDOW};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Slot {
@@ -51,11 +53,8 @@ impl Slot {
     fn run(&mut self, pass: u64, most: usize, pitches: &mut Pitches) -> Run {
         let ((interval, held), (pitch, steady)) = (self.interval_at(pass), pitches.at(pass));
         let passes = most.min(held).min(steady);
-        let sine = jump(pitch, interval, pitch::SILENT_OCTAVE).map(|jump| {
-            let phase = with_fraction(self.phase, pass, jump);
-            self.phase = phase.wrapping_add(jump.wrapping_mul(passes as u32));
-            (phase, jump)
-        });
+        let sine = jump(pitch, interval, pitch::SILENT_OCTAVE)
+            .map(|jump| (advance(&mut self.phase, pass, jump, passes), jump));
         Run { passes, sine }
     }
 
@@ -71,15 +70,72 @@ impl Slot {
         let mut done = 0;
         while done < sum.len() && !self.envelope.rests() {
             let pass = start + done as u64;
-            let stretch = self.envelope.advance(pass, sum.len() - done, skew);
-            vectors.add_sine(
-                #[inline(always)]
-                |after: usize| self.run(pass + after as u64, stretch.passes - after, &mut pitches),
-                stretch.contour,
-                &mut sum[done..][..stretch.passes],
-            );
+            let (pitch, steady) = pitches.at(pass);
+            let is_quick = steady > TICK_PASSES as usize && self.is_quick_noise(pitch);
+            let most = match (is_quick, pass as usize % CELL) {
+                (false, _) => usize::MAX,
+                (true, 0) => steady,
+                (true, gone) => CELL - gone,
+            };
+            let stretch = self
+                .envelope
+                .advance(pass, most.min(sum.len() - done), skew);
+            let (contour, sum) = (stretch.contour, &mut sum[done..][..stretch.passes]);
+            if is_quick && sum.len() >= CELL {
+                self.add_cells(pass, pitch, contour, vectors, sum);
+            } else {
+                vectors.add_sine::<false>(
+                    #[inline(always)]
+                    |after: usize| {
+                        self.run(pass + after as u64, stretch.passes - after, &mut pitches)
+                    },
+                    contour,
+                    sum,
+                );
+            }
             done += stretch.passes;
         }
+    }
+
+    /// Whether it holds each offset for one cell or two, and sounds at all of them.
+    fn is_quick_noise(&self, pitch: CentAddress) -> bool {
+        self.draws.as_ref().is_some_and(|Draws { wander, .. }| {
+            let sounds =
+                |offset: i32| jump(pitch, self.interval + offset, pitch::SILENT_OCTAVE).is_some();
+            let reach = wander.steps() as i32;
+            wander.hold_passes() as usize <= 2 * CELL && sounds(-reach) && sounds(reach)
+        })
+    }
+
+    /// Quick noise at a steady pitch, from the start of a cell. Found one by one, its jumps would
+    /// cost more than its sines.
+    fn add_cells(
+        &mut self,
+        start: u64,
+        pitch: CentAddress,
+        contour: Contour,
+        vectors: Vectors,
+        sum: &mut [i32],
+    ) {
+        let Some(draws) = &mut self.draws else { return };
+        let (mut phase, interval, mut done) = (self.phase, self.interval, 0);
+        while done < sum.len() {
+            let first = start + done as u64;
+            let length = (WINDOW - first as usize % WINDOW).min(sum.len() - done);
+            let jumps = vectors.compile(
+                #[inline(always)]
+                || jumps(pitch, interval, draws.of_cells(first)),
+            );
+            let cell_after = |after: usize| {
+                let (pass, passes) = (first + after as u64, CELL.min(length - after));
+                let jump = jumps[pass as usize / CELL % BATCH];
+                let sine = Some((advance(&mut phase, pass, jump, passes), jump));
+                Run { passes, sine }
+            };
+            vectors.add_sine::<true>(cell_after, contour.after(done), &mut sum[done..][..length]);
+            done += length;
+        }
+        self.phase = phase;
     }
 
     /// Adds its stream to `sum`, and marks the passes in which the stream was late.
@@ -109,8 +165,7 @@ impl Slot {
                         let magnitude = 2 * u32::from(word.unsigned_abs());
                         let product = amplify(magnitude, stretch.contour.amplitude(step));
                         sum[index] += if word < 0 { -product } else { product };
-                        let phase = with_fraction(self.phase, start + index as u64, jump);
-                        self.phase = phase.wrapping_add(jump);
+                        advance(&mut self.phase, start + index as u64, jump, 1);
                     }
                 }
                 stream.end_pass(self.phase);

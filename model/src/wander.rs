@@ -3,11 +3,17 @@
 use icetone_spec::wander::{NOISE_HOLD, PASS_BITS, ROUND_KEYS, STAGGER_SHIFT, Wander};
 
 /// Offsets that are drawn at once, side by side in a vector.
-const BATCH: usize = 32;
+pub(crate) const BATCH: usize = 32;
+/// The passes of a batch of the shortest holds.
+pub(crate) const WINDOW: usize = BATCH << NOISE_HOLD;
+const _: () = assert!(
+    2 * WINDOW <= 1 << STAGGER_SHIFT,
+    "windows are not staggered"
+);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Draws {
-    wander: Wander,
+    pub wander: Wander,
     slot: u16,
     /// Which batch of holds `offsets` are for.
     batch: Option<u32>,
@@ -39,6 +45,21 @@ impl Draws {
             self.offsets[hold as usize % BATCH].into(),
             remaining as usize,
         )
+    }
+
+    /// The offsets in the cells of the window round `pass`, if a hold is one cell or two.
+    #[inline(always)]
+    pub fn of_cells(&mut self, pass: u64) -> [i16; BATCH] {
+        self.at(pass);
+        if self.wander.hold_passes() == 1 << NOISE_HOLD {
+            return self.offsets;
+        }
+        let half = pass as usize / WINDOW % 2 * BATCH / 2;
+        let mut offsets = [0; BATCH];
+        for (pair, offset) in offsets.chunks_exact_mut(2).zip(&self.offsets[half..]) {
+            pair.fill(*offset);
+        }
+        offsets
     }
 
     #[inline(always)]

@@ -21,14 +21,19 @@ use std::sync::LazyLock;
 
 use icetone_spec::tables::{DISTANCE, SINE};
 
-use super::{Contour, Run};
+use super::{CELL, Contour, Run};
 
-const WORDS: usize = 32;
+const WORDS: usize = 2 * CELL;
 const ODD_WORDS: u32 = 0xaaaa_aaaa;
 /// A sine is stored less this, because the rounding multiplier takes signed words.
 const BIAS: u16 = 1 << 15;
 /// Below this amplitude a sine's product fits a signed word, as it does in nine passes of ten.
 const LOUD: i32 = 1 << 14;
+
+/// 0 to 15, in 32 bits each.
+const COUNTING: __m512i = pairs([0, 0], 1, 0);
+/// Where the high words of two vectors are, one from each in turn.
+const HIGH_WORDS: __m512i = pairs([1, 1 + WORDS as u16], 2, 2);
 
 /// 32 passes' numbers of 32 bits.
 type Wide = [__m512i; 2];
@@ -53,8 +58,18 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     }
 });
 
-#[inline(always)]
-fn words(words: [u16; WORDS]) -> __m512i {
+/// Pairs of words from `first` on, whose even and odd ones rise by these steps.
+const fn pairs(first: [u16; 2], even_step: u16, odd_step: u16) -> __m512i {
+    let (mut all, mut pair) = ([0; WORDS], 0);
+    while pair < CELL {
+        all[2 * pair] = first[0] + pair as u16 * even_step;
+        all[2 * pair + 1] = first[1] + pair as u16 * odd_step;
+        pair += 1;
+    }
+    words(all)
+}
+
+const fn words(words: [u16; WORDS]) -> __m512i {
     // SAFETY: both types are 512 bits, of which any pattern is valid.
     unsafe { std::mem::transmute(words) }
 }
@@ -90,8 +105,7 @@ fn high_product(a: __m512i, b: __m512i) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn ramp(start: u32, step: u32) -> Wide {
-    let counting = words(from_fn(|word| ((1 - word % 2) * word / 2) as u16));
-    let early = add_wide(all_wide(start), multiply_wide(counting, all_wide(step)));
+    let early = add_wide(all_wide(start), multiply_wide(COUNTING, all_wide(step)));
     [early, add_wide(early, left_wide::<4>(all_wide(step)))]
 }
 
@@ -106,8 +120,7 @@ fn onward([early, late]: Wide, step: u32) -> Wide {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn high_words([early, late]: Wide) -> __m512i {
-    let places = words(from_fn(|word| ((word | 1) + word % 2 * WORDS) as u16));
-    look_up_64(early, places, late)
+    look_up_64(early, HIGH_WORDS, late)
 }
 
 /// `octaves` has the whole octaves in its top 4 bits, and their fraction below.
@@ -187,51 +200,92 @@ fn add_to(chunk: &mut [i32], more: Wide) {
 }
 
 #[target_feature(enable = "avx512bw")]
-pub(super) fn add_sine(run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
+pub(super) fn add_sine<const IN_CELLS: bool>(
+    run_after: impl FnMut(usize) -> Run,
+    contour: Contour,
+    sum: &mut [i32],
+) {
     match (contour.span.signum(), contour.highest >= LOUD) {
-        (0, false) => add_runs::<0, false>(run_after, contour, sum),
-        (0, true) => add_runs::<0, true>(run_after, contour, sum),
-        (1, false) => add_runs::<1, false>(run_after, contour, sum),
-        (1, true) => add_runs::<1, true>(run_after, contour, sum),
-        (_, false) => add_runs::<-1, false>(run_after, contour, sum),
-        (_, true) => add_runs::<-1, true>(run_after, contour, sum),
+        (0, false) => add_runs::<IN_CELLS, 0, false>(run_after, contour, sum),
+        (0, true) => add_runs::<IN_CELLS, 0, true>(run_after, contour, sum),
+        (1, false) => add_runs::<IN_CELLS, 1, false>(run_after, contour, sum),
+        (1, true) => add_runs::<IN_CELLS, 1, true>(run_after, contour, sum),
+        (_, false) => add_runs::<IN_CELLS, -1, false>(run_after, contour, sum),
+        (_, true) => add_runs::<IN_CELLS, -1, true>(run_after, contour, sum),
     }
 }
 
 /// `SIGN` is that of the contour's span.
 #[inline]
 #[target_feature(enable = "avx512bw")]
-fn add_runs<const SIGN: i32, const IS_LOUD: bool>(
-    run_after: impl FnMut(usize) -> Run,
+fn add_runs<const IN_CELLS: bool, const SIGN: i32, const IS_LOUD: bool>(
+    mut run_after: impl FnMut(usize) -> Run,
     contour: Contour,
     sum: &mut [i32],
 ) {
     let (tables, step) = (*TABLES, contour.step << 2);
+    let octaves_after = |done: usize| ramp(contour.octaves_after(done) << 2, step);
+    let add_next = |chunk: &mut [i32], phases: Wide, octaves: &mut Wide| {
+        let amplitude = amplitude::<SIGN>(contour, high_words(*octaves), &tables);
+        let quarters = high_words(phases);
+        let magnitude = magnitude(phases, quarters, &tables);
+        let sine = match IS_LOUD {
+            true => loud_sine(magnitude, amplitude, phases),
+            false => quiet_sine(magnitude, amplitude, quarters),
+        };
+        add_to(chunk, sine);
+        *octaves = onward(*octaves, step);
+    };
+    if IN_CELLS {
+        let (passes, mut octaves) = (sum.len(), octaves_after(0));
+        for_each_chunk(
+            sum,
+            #[inline(always)]
+            |done, chunk| {
+                let early = cell(run_after(done));
+                let late = match done + CELL < passes {
+                    true => cell(run_after(done + CELL)),
+                    false => early,
+                };
+                add_next(chunk, [early, late], &mut octaves);
+            },
+        );
+        return;
+    }
     super::for_each_run(
         run_after,
         sum,
         #[inline(always)]
         |done, (phase, jump), sum| {
-            let mut phases = ramp(phase, jump);
-            let mut octaves = ramp(contour.octaves_after(done) << 2, step);
-            let mut add_next = |chunk: &mut [i32]| {
-                let amplitude = amplitude::<SIGN>(contour, high_words(octaves), &tables);
-                let quarters = high_words(phases);
-                let magnitude = magnitude(phases, quarters, &tables);
-                let sine = match IS_LOUD {
-                    true => loud_sine(magnitude, amplitude, phases),
-                    false => quiet_sine(magnitude, amplitude, quarters),
-                };
-                add_to(chunk, sine);
-                (phases, octaves) = (onward(phases, jump), onward(octaves, step));
-            };
-            let (chunks, rest) = sum.as_chunks_mut::<WORDS>();
-            for chunk in chunks {
-                add_next(chunk);
-            }
-            if !rest.is_empty() {
-                add_next(rest);
-            }
+            let (mut phases, mut octaves) = (ramp(phase, jump), octaves_after(done));
+            for_each_chunk(
+                sum,
+                #[inline(always)]
+                |_, chunk| {
+                    add_next(chunk, phases, &mut octaves);
+                    phases = onward(phases, jump);
+                },
+            );
         },
     );
+}
+
+/// The phases of a run that fills half a vector.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn cell(run: Run) -> __m512i {
+    let (phase, jump) = run.sine.unwrap_or_default();
+    ramp(phase, jump)[0]
+}
+
+/// The whole chunks come apart from the last, so that they need no mask.
+#[inline(always)]
+fn for_each_chunk(sum: &mut [i32], mut add: impl FnMut(usize, &mut [i32])) {
+    let (chunks, rest) = sum.as_chunks_mut::<WORDS>();
+    for (index, chunk) in chunks.iter_mut().enumerate() {
+        add(index * WORDS, chunk);
+    }
+    if !rest.is_empty() {
+        add(chunks.len() * WORDS, rest);
+    }
 }

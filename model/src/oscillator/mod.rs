@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 
 use icetone_spec::envelope::PROGRESS_FRACTION_BITS;
 use icetone_spec::tables::{DISTANCE, SINE};
+use icetone_spec::wander::NOISE_HOLD;
 
 pub(crate) use vectors::Vectors;
 
@@ -26,6 +27,9 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
         (DISTANCE.values[point] + ((DISTANCE.differences[point] * fine) >> 7)) as i32
     }),
 });
+
+/// The passes of the shortest hold of a wander. All holds begin at a multiple of it.
+pub(crate) const CELL: usize = 1 << NOISE_HOLD;
 
 /// Passes at one pitch.
 pub(crate) struct Run {
@@ -70,6 +74,12 @@ impl Contour {
             true => (Self::steady(last), last),
             false => (Self { highest, ..self }, last),
         }
+    }
+
+    /// What is left of it after so many passes.
+    pub fn after(self, passes: usize) -> Self {
+        let octaves = self.octaves_after(passes);
+        Self { octaves, ..self }
     }
 
     pub fn is_silent(self) -> bool {

@@ -32,40 +32,49 @@ impl Vectors {
         Self::available().pop().unwrap_or(Self::Plain)
     }
 
+    /// Does `work`, compiled for these instructions as far as it is inlined.
+    #[inline(always)]
+    pub fn compile<T>(self, work: impl FnOnce() -> T) -> T {
+        match self {
+            Self::Plain => work(),
+            // SAFETY: `available` found these instructions on this processor, and AVX-512
+            // includes AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 | Self::Avx512 => unsafe { with_avx2(work) },
+        }
+    }
+
     /// Adds a sine times an envelope. `run_after` gives the run that follows so many passes.
-    pub fn add_sine(self, run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
+    /// `IN_CELLS` says that every run sounds, and is one [`CELL`](super::CELL) or all that is left.
+    pub fn add_sine<const IN_CELLS: bool>(
+        self,
+        run_after: impl FnMut(usize) -> Run,
+        contour: Contour,
+        sum: &mut [i32],
+    ) {
         match self {
             _ if contour.is_silent() => super::for_each_run(run_after, sum, |_, _, _| {}),
-            Self::Plain => super::add_sine(run_after, contour, sum),
-            // SAFETY: `available` found these instructions on this processor.
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => unsafe { add_sine_avx2(run_after, contour, sum) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => unsafe { super::avx512::add_sine(run_after, contour, sum) },
+            Self::Avx512 => unsafe { super::avx512::add_sine::<IN_CELLS>(run_after, contour, sum) },
+            _ => self.compile(
+                #[inline(always)]
+                || super::add_sine(run_after, contour, sum),
+            ),
         }
     }
 
     /// Adds a voice's sum, times a gain, to one side of the mix.
     pub fn add_scaled(self, sum: &[i32], gain: i32, side: &mut [i64]) {
-        match self {
-            Self::Plain => super::add_scaled(sum, gain, side),
-            // SAFETY: as above; AVX-512 includes AVX2.
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 | Self::Avx512 => unsafe { add_scaled_avx2(sum, gain, side) },
-        }
+        self.compile(
+            #[inline(always)]
+            || super::add_scaled(sum, gain, side),
+        );
     }
 }
 
-/// The plain loop, compiled again with wider vectors.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
-fn add_sine_avx2(run_after: impl FnMut(usize) -> Run, contour: Contour, sum: &mut [i32]) {
-    super::add_sine(run_after, contour, sum);
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-fn add_scaled_avx2(sum: &[i32], gain: i32, side: &mut [i64]) {
-    super::add_scaled(sum, gain, side);
+fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
