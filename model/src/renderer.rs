@@ -16,7 +16,6 @@ use crate::voice::BLOCK;
 
 /// Bits of the exact sum that the mixer drops.
 const MIX_SHIFT: u32 = 11;
-const DELAY: usize = OUTPUT_DELAY as usize;
 
 pub(crate) struct Renderer {
     pub meters: Meters,
@@ -26,7 +25,7 @@ pub(crate) struct Renderer {
     mixer: Mixer,
     limiter: Limiter,
     /// A sample that waits a pass for the I2S frame, and a mix that waits a pass for the limiter.
-    waiting: [Stereo; DELAY],
+    waiting: [Stereo; OUTPUT_DELAY],
 }
 
 impl Renderer {
@@ -79,7 +78,7 @@ impl Renderer {
         samples
             .extend(sums.map(|(left, right)| [left, right].map(|sum| (sum >> MIX_SHIFT) as i32)));
 
-        let end = samples.len() - DELAY;
+        let end = samples.len() - OUTPUT_DELAY;
         let (stretch, mut limited) = (&mut samples[first + 1..=end], 0);
         for (pass, gain) in commands.iter().filter_map(master_gain) {
             let place = (pass - passes.start) as usize;
