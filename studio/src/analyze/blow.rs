@@ -16,29 +16,33 @@ const DECAY: f64 = 0.08;
 const CHIEF_MODES: usize = 5;
 const LACKING: f64 = 2.0;
 
-/// Gives the strongest of a drum's `partials` what they lack at the start of its `body`.
-pub(super) fn restore(partials: &mut [Partial], body: Wave) {
-    let level = |wave: Wave, hertz: f64| wave.spectrum(MIDDLE, WINDOW).band(hertz, 0.0);
+/// Gives the strongest of a drum's `partials` what they lack at the start of its `body`, as far as
+/// all then fit in `most_slots`.
+pub(super) fn restore(partials: &mut [Partial], body: Wave, most_slots: usize) {
     let played = |slots: &[(f64, Shape)], hertz: f64| {
         let samples = &opening(slots, body);
-        level(Wave { samples, ..body }, hertz)
+        let spectrum = Wave { samples, ..body }.spectrum(MIDDLE, WINDOW);
+        spectrum.band(hertz, 0.0)
     };
-    let mut chief = Vec::from_iter(
-        (0..partials.len()).map(|index| (index, level(body, partials[index].line.hertz))),
-    );
+    let recorded = body.spectrum(MIDDLE, WINDOW);
+    let levels = partials.iter().map(|it| recorded.band(it.line.hertz, 0.0));
+    let mut chief = Vec::from_iter(levels.enumerate());
     chief.sort_by(|a, b| b.1.total_cmp(&a.1));
     for (index, heard) in chief.into_iter().take(CHIEF_MODES) {
         let slots = partials
             .iter()
             .flat_map(|it| it.shapes.iter().map(|shape| (it.line.hertz, *shape)));
-        let hertz = partials[index].line.hertz;
-        let so_far = played(&Vec::from_iter(slots), hertz);
+        let (slots, hertz) = (Vec::from_iter(slots), partials[index].line.hertz);
+        let so_far = played(&slots, hertz);
         if decibels(heard / so_far) < LACKING {
             continue;
         }
         // Where a mode has two slots, the first is its prompt one.
         let shapes = &mut partials[index].shapes;
         if let [only] = shapes[..] {
+            if slots.len() >= most_slots {
+                continue;
+            }
             shapes.insert(0, silent_blow(only));
         }
         let unit = Shape {

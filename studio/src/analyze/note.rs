@@ -111,7 +111,7 @@ impl Analysis {
         let strike = Some(character::attack(body)).filter(|it| !tone.pitched || *it < SUDDEN);
         let mut partials = quick::partials(&frames, held, tone.pitched, strike, slots.max(1));
         if !tone.pitched && !held {
-            blow::restore(&mut partials, body);
+            blow::restore(&mut partials, body, slots);
         }
         let no_room = body.during(0.0..0.0);
         Self {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::noise::{rush, share};
 use super::*;
+use crate::pitch::Tone;
 use crate::signal::Wave;
 
 /// The patch of an SFZ whose regions play these recordings.
@@ -114,14 +115,30 @@ fn a_sound_that_breaks_off_does_not_ring_on() {
     assert!(during > -3.0 && after < -50.0, "{during} and {after} dB");
 }
 
-#[test]
-fn a_drums_modes_keep_the_blow_that_is_over_before_they_can_be_told_apart() {
+/// Three modes, which are far louder in their first milliseconds than after.
+fn wood_block() -> Recording {
     let mode = |hertz: f64| {
         sine(hertz, |time| {
             3.0 * (-time / 0.008).exp() + 0.3 * (-time / 0.1).exp()
         })
     };
-    let block = mix(0.6, &[mode(500.0), mode(570.0), mode(1130.0)], |_| 0.0, 0.0);
+    mix(0.6, &[mode(500.0), mode(570.0), mode(1130.0)], |_| 0.0, 0.0)
+}
+
+#[test]
+fn a_drum_has_no_more_sines_than_were_allowed() {
+    let block = wood_block();
+    let wave = Wave::of(&block);
+    for slots in 1..=6 {
+        let tone = Tone::unpitched(wave, 125.0).unwrap();
+        let drum = Analysis::quick(tone, wave.rate, 37, slots, Some(false)).unwrap();
+        assert!(drum.slots() <= slots, "{} for {slots}", drum.slots());
+    }
+}
+
+#[test]
+fn a_drums_modes_keep_the_blow_that_is_over_before_they_can_be_told_apart() {
+    let block = wood_block();
     let hat = rush(1.0, 4000.0..9000.0, |time| 0.1 * (-time / 0.02).exp());
     let (_, patch) = imitated(&[(block.clone(), "key=37".into()), (hat, "key=42".into())]);
     // With no taper, which would hide the blow and weigh the modes' beats.
