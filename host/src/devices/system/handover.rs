@@ -41,18 +41,18 @@ pub fn start(mut deliver: impl FnMut(Option<Vec<u8>>) + Send + 'static) -> (Inle
                 seen.is_closed.load(SeqCst),
                 seen.has_overflowed.load(SeqCst),
             );
-            while !bytes.is_empty() {
+            // A `deliver` that waits can use up a wake-up, so all is looked at again after each.
+            if !bytes.is_empty() {
                 let chunk = std::iter::from_fn(|| bytes.pop().ok()).take(CHUNK_BYTES);
                 deliver(Some(chunk.collect()));
-            }
-            if had_overflowed {
+            } else if had_overflowed {
                 seen.has_overflowed.store(false, SeqCst);
                 deliver(None);
-            }
-            if was_closed {
+            } else if was_closed {
                 return;
+            } else {
+                thread::park();
             }
-            thread::park();
         }
     });
     let inlet = Inlet {
@@ -99,4 +99,23 @@ fn a_stuck_player_costs_the_callback_no_wait_and_no_allocation() {
     inlet.push(&[0x80, 60, 0]);
     assert_eq!(player.recv(), Ok(Some(vec![0x80, 60, 0])));
     drop(forwarder);
+}
+
+#[test]
+fn a_message_that_comes_while_a_loss_is_reported_is_delivered() {
+    use std::sync::mpsc::channel;
+    use std::time::Duration;
+    let ((sender, player), (go_on, permits)) = (channel(), channel());
+    let (mut inlet, _forwarder) = start(move |bytes| {
+        sender.send(bytes).unwrap();
+        permits.recv().ok();
+        // As any wait may, this uses up a wake-up.
+        thread::park_timeout(Duration::ZERO);
+    });
+    inlet.push(&vec![0; RING_BYTES + 1]);
+    assert_eq!(player.recv(), Ok(None));
+    inlet.push(&[0x80, 60, 0]);
+    drop::<std::sync::mpsc::Sender<()>>(go_on);
+    let next = player.recv_timeout(Duration::from_secs(20));
+    assert_eq!(next, Ok(Some(vec![0x80, 60, 0])));
 }
