@@ -141,8 +141,8 @@ pub fn print_rendering() {
 pub fn print_songs() {
     let mut songs = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("demo/demo.mid")];
     match std::env::var_os("ICETONE_CORPUS") {
-        Some(corpus) => {
-            let files = Path::new(&corpus).join("midi/songs").read_dir().unwrap();
+        Some(_) => {
+            let files = icetone_measure::corpus("midi/songs").read_dir().unwrap();
             songs.extend(files.map(|file| file.unwrap().path()));
             songs.retain(|song| song.extension().is_some_and(|it| it == "mid"));
             songs[1..].sort();

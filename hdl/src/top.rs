@@ -122,7 +122,7 @@ impl Logic for Top {
     #[hdl_gen]
     fn update(&mut self) {
         // Blocks take the PLL's clock directly. Through a local signal, Verilator would see 30
-        // clocks, and run at half the speed.
+        // clocks, and take over half as long again.
         self.pll.reference.next = self.board_clock.val();
 
         self.timebase.clock.next = self.pll.core.val();

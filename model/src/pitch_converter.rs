@@ -13,7 +13,8 @@ pub(crate) fn steps(interval: Interval) -> i32 {
     above_lowest % Interval::RANGE.len() as i32 + Interval::RANGE.start
 }
 
-/// Each point of [`EXP`] with its difference in the top bits, for one load.
+/// Each point of [`EXP`] with its difference in the top bits, for one load. They repeat up to a
+/// power of two, so that [`jumps`] needs no check of its bounds.
 static POINTS: LazyLock<[u32; 128]> = LazyLock::new(|| {
     from_fn(|point| EXP.values[point % 96] | EXP.differences[point % 96] << VALUE_BITS)
 });
